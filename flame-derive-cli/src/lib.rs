@@ -1,0 +1,1 @@
+//! The flame command: derive, check, run and typeset dense linear algebra algorithms.

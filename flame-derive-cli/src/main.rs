@@ -1,0 +1,3 @@
+//! The `flame` binary.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Derives dense linear algebra algorithms from a worksheet by the FLAME method.

@@ -1,0 +1,1 @@
+//! The `#[flame_algorithm]` attribute.

@@ -1,0 +1,1 @@
+//! Matrix views, FLAME partitioning and BLAS-style kernels.
