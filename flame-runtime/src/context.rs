@@ -1,0 +1,63 @@
+//! The settings that a caller can override for the length of a closure.
+
+use std::cell::Cell;
+use std::io::Write;
+use std::num::NonZeroUsize;
+
+use crate::Isa;
+
+/// This thread's overrides. The threads that help with a kernel take them over.
+#[derive(Clone, Copy)]
+pub(crate) struct Context {
+    pub(crate) isa: Option<Isa>,
+    pub(crate) threads: Option<NonZeroUsize>,
+    /// Shrinks block sizes and thresholds, so that small inputs reach every path.
+    #[cfg(test)]
+    pub(crate) tiny_blocks: bool,
+}
+
+thread_local! {
+    static CURRENT: Cell<Context> = const {
+        Cell::new(Context {
+            isa: None,
+            threads: None,
+            #[cfg(test)]
+            tiny_blocks: false,
+        })
+    };
+}
+
+impl Context {
+    #[inline]
+    pub(crate) fn current() -> Self {
+        CURRENT.get()
+    }
+
+    /// Makes this the current context until `work` returns or unwinds.
+    pub(crate) fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        struct Restore(Context);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CURRENT.set(self.0);
+            }
+        }
+        let _restore = Restore(CURRENT.replace(self));
+        work()
+    }
+}
+
+/// Whether a test has asked for tiny blocks; never so in other builds.
+#[inline(always)]
+#[allow(dead_code)]
+pub(crate) fn tiny_blocks() -> bool {
+    #[cfg(test)]
+    return Context::current().tiny_blocks;
+    #[cfg(not(test))]
+    false
+}
+
+/// Reports a bad environment variable. It affects only speed, so it fails no call.
+pub(crate) fn warn(problem: &str) {
+    // There is nowhere else to report that stderr is closed.
+    let _ = writeln!(std::io::stderr(), "flame: warning: {problem}");
+}

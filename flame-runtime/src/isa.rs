@@ -1,0 +1,129 @@
+//! Which instruction set the kernels use.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use crate::context::Context;
+
+/// An instruction set that this CPU can run the kernels with.
+///
+/// The widest is used, unless the environment variable `FLAME_ISA` names another (`avx512`,
+/// `avx2` or `portable`), or the call is inside [`Isa::run`].
+///
+/// ```
+/// use flame_runtime::Isa;
+///
+/// for isa in Isa::available() {
+///     assert_eq!(isa.run(Isa::current), isa);
+/// }
+/// ```
+// The field is private, so a value is proof that the CPU has the instructions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Isa(Family);
+
+/// The instruction sets that the kernels are compiled for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Family {
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    Portable,
+    /// Arrays as wide as AVX-512's registers, so that any machine tests that shape of the kernels.
+    #[cfg(test)]
+    Emulated512,
+}
+
+static DEFAULT: LazyLock<Isa> = LazyLock::new(|| {
+    let request = std::env::var_os("FLAME_ISA").unwrap_or_default();
+    Isa::named(&request.to_string_lossy()).unwrap_or_else(|problem| {
+        crate::context::warn(&problem);
+        Isa::available()[0]
+    })
+});
+
+impl Isa {
+    /// Those that this CPU has, the fastest first.
+    #[must_use]
+    pub fn available() -> Vec<Self> {
+        let mut found = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+            if is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512dq")
+                && is_x86_feature_detected!("avx512vl")
+            {
+                found.push(Self(Family::Avx512));
+            }
+            found.push(Self(Family::Avx2));
+        }
+        found.push(Self(Family::Portable));
+        #[cfg(test)]
+        found.push(Self(Family::Emulated512));
+        found
+    }
+
+    /// The one that a kernel called from here would use.
+    #[inline]
+    #[must_use]
+    pub fn current() -> Self {
+        Context::current().isa.unwrap_or_else(|| *DEFAULT)
+    }
+
+    /// Runs `work`; the kernels that it calls on this thread use this instruction set.
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        let mut context = Context::current();
+        context.isa = Some(self);
+        context.run(work)
+    }
+
+    #[inline]
+    pub(crate) fn family(self) -> Family {
+        self.0
+    }
+
+    /// What a value of `FLAME_ISA` asks for.
+    fn named(name: &str) -> Result<Self, String> {
+        let (name, available) = (name.trim(), Self::available());
+        let asked = |isa: &&Self| name.is_empty() || isa.to_string().eq_ignore_ascii_case(name);
+        available.iter().find(asked).copied().ok_or_else(|| {
+            format!("FLAME_ISA={name} is ignored: this CPU can run one of {available:?}")
+        })
+    }
+}
+
+/// The name that `FLAME_ISA` takes.
+impl fmt::Display for Isa {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Family::Avx512 => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Family::Avx2 => "avx2",
+            Family::Portable => "portable",
+            #[cfg(test)]
+            Family::Emulated512 => "emulated512",
+        })
+    }
+}
+
+impl fmt::Debug for Isa {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_choose_only_what_the_cpu_has() {
+        for isa in Isa::available() {
+            assert_eq!(Isa::named(&isa.to_string().to_uppercase()), Ok(isa));
+        }
+        assert_eq!(Isa::named(""), Ok(Isa::available()[0]));
+        let problem = Isa::named("avx1024").unwrap_err();
+        assert!(problem.contains("avx1024") && problem.contains("portable"));
+    }
+}

@@ -1,0 +1,87 @@
+//! What an instruction set must provide: one register of real numbers.
+
+use std::ops::Range;
+
+/// A register of `LANES` reals.
+///
+/// Every way to make one is `unsafe`, and needs a CPU with the instruction set. To hold a value
+/// is thus proof of that, and operations on values are safe. Pointers need only the alignment of
+/// a real, and a masked access does not touch the memory of the lanes that are off.
+pub(crate) trait Vector: Copy {
+    type Real: Copy;
+    /// A choice of lanes.
+    type Mask: Copy;
+    const LANES: usize;
+
+    unsafe fn zero() -> Self;
+    unsafe fn splat(x: Self::Real) -> Self;
+    /// `even` in lanes 0, 2, .. and `odd` in lanes 1, 3, ..
+    unsafe fn splat_pair(even: Self::Real, odd: Self::Real) -> Self;
+    /// The given lanes, whose bounds are both at most `LANES`.
+    unsafe fn mask(lanes: Range<usize>) -> Self::Mask;
+    unsafe fn load(from: *const Self::Real) -> Self;
+    /// Lanes that are off are zero.
+    unsafe fn load_masked(from: *const Self::Real, mask: Self::Mask) -> Self;
+    unsafe fn store(self, to: *mut Self::Real);
+    unsafe fn store_masked(self, to: *mut Self::Real, mask: Self::Mask);
+
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn div(self, other: Self) -> Self;
+    /// `self * b + c`, fused where the CPU can.
+    fn mul_add(self, b: Self, c: Self) -> Self;
+    /// `c - self * b`, fused where the CPU can.
+    fn neg_mul_add(self, b: Self, c: Self) -> Self;
+    fn abs(self) -> Self;
+    /// `if self > other { self } else { other }`: `other` if either is NaN.
+    fn max(self, other: Self) -> Self;
+
+    /// Off where either is NaN.
+    fn greater(self, other: Self) -> Self::Mask;
+    /// Off where either is NaN.
+    fn equal(self, other: Self) -> Self::Mask;
+    /// `self` where the mask is on, `other` elsewhere.
+    fn select(self, mask: Self::Mask, other: Self) -> Self;
+    /// Bit `i` is set if lane `i` is on.
+    unsafe fn bits(mask: Self::Mask) -> u32;
+
+    /// (a, b, c, d, ..) becomes (b, a, d, c, ..).
+    fn swap_pairs(self) -> Self;
+    /// (a, b, c, d, ..) becomes (a, a, c, c, ..).
+    fn dup_even(self) -> Self;
+    /// (a, b, c, d, ..) becomes (b, b, d, d, ..).
+    fn dup_odd(self) -> Self;
+    /// The sum of the even lanes, and that of the odd ones.
+    fn sum_pairs(self) -> [Self::Real; 2];
+    /// The largest lane; any lane if one is NaN.
+    fn max_lane(self) -> Self::Real;
+
+    /// Copies a 4 x 4 block of any type: `to[i + j * to_stride] = from[j + i * from_stride]`.
+    #[inline(always)]
+    unsafe fn transpose4<T: Copy>(
+        from: *const T,
+        from_stride: isize,
+        to: *mut T,
+        to_stride: isize,
+    ) {
+        // SAFETY: the caller vouches for both blocks.
+        unsafe { transpose4_by_entry(from, from_stride, to, to_stride) }
+    }
+}
+
+/// [`Vector::transpose4`] without shuffles.
+#[inline(always)]
+pub(super) unsafe fn transpose4_by_entry<T: Copy>(
+    from: *const T,
+    from_stride: isize,
+    to: *mut T,
+    to_stride: isize,
+) {
+    for j in 0..4 {
+        for i in 0..4 {
+            // SAFETY: the caller vouches for both blocks.
+            unsafe { *to.offset(i + j * to_stride) = *from.offset(j + i * from_stride) };
+        }
+    }
+}

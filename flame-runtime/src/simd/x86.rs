@@ -1,0 +1,259 @@
+//! AVX2 and AVX-512: each operation of [`Vector`] is an intrinsic or two.
+
+use std::arch::x86_64::*;
+use std::ops::Range;
+
+use super::Vector;
+use super::vector::transpose4_by_entry;
+
+#[derive(Clone, Copy)]
+pub(crate) struct F32x8(__m256);
+#[derive(Clone, Copy)]
+pub(crate) struct F64x4(__m256d);
+#[derive(Clone, Copy)]
+pub(crate) struct F32x16(__m512);
+#[derive(Clone, Copy)]
+pub(crate) struct F64x8(__m512d);
+
+/// Methods whose body is one expression of intrinsics.
+macro_rules! intrinsics {
+    ($([$($unsafe:tt)?] $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)? = $body:expr;)*) => {$(
+        #[inline(always)]
+        $($unsafe)? fn $name($($arg: $type),*) $(-> $result)? {
+            // SAFETY: the CPU has the instructions: an unsafe method's caller says so, and a safe
+            // one has `self` as proof. The caller vouches for any pointer.
+            unsafe { $body }
+        }
+    )*};
+}
+
+/// The methods that differ between registers only in the intrinsic's name.
+macro_rules! arithmetic {
+    ($zero:ident $splat:ident $load:ident $store:ident $add:ident $sub:ident $mul:ident $div:ident
+     $max:ident $fmadd:ident $fnmadd:ident) => {
+        intrinsics! {
+            [unsafe] zero() -> Self = Self($zero());
+            [unsafe] splat(x: Self::Real) -> Self = Self($splat(x));
+            [unsafe] load(from: *const Self::Real) -> Self = Self($load(from));
+            [unsafe] store(self: Self, to: *mut Self::Real) = $store(to, self.0);
+            [] add(self: Self, b: Self) -> Self = Self($add(self.0, b.0));
+            [] sub(self: Self, b: Self) -> Self = Self($sub(self.0, b.0));
+            [] mul(self: Self, b: Self) -> Self = Self($mul(self.0, b.0));
+            [] div(self: Self, b: Self) -> Self = Self($div(self.0, b.0));
+            [] max(self: Self, b: Self) -> Self = Self($max(self.0, b.0));
+            [] mul_add(self: Self, b: Self, c: Self) -> Self = Self($fmadd(self.0, b.0, c.0));
+            [] neg_mul_add(self: Self, b: Self, c: Self) -> Self = Self($fnmadd(self.0, b.0, c.0));
+        }
+
+        #[inline(always)]
+        unsafe fn transpose4<T: Copy>(
+            from: *const T,
+            from_stride: isize,
+            to: *mut T,
+            to_stride: isize,
+        ) {
+            // SAFETY: the caller vouches for both blocks, and for AVX.
+            unsafe { transpose4(from, from_stride, to, to_stride) }
+        }
+    };
+}
+
+impl Vector for F32x8 {
+    type Real = f32;
+    type Mask = __m256i;
+    const LANES: usize = 8;
+
+    arithmetic!(_mm256_setzero_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps _mm256_add_ps
+        _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_max_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
+
+    intrinsics! {
+        [unsafe] splat_pair(a: f32, b: f32) -> Self = Self(_mm256_setr_ps(a, b, a, b, a, b, a, b));
+        [unsafe] mask(lanes: Range<usize>) -> __m256i = words(lanes.start, lanes.end);
+        [unsafe] load_masked(from: *const f32, mask: __m256i) -> Self =
+            Self(_mm256_maskload_ps(from, mask));
+        [unsafe] store_masked(self: Self, to: *mut f32, mask: __m256i) =
+            _mm256_maskstore_ps(to, mask, self.0);
+        [] abs(self: Self) -> Self = Self(_mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0));
+        [] greater(self: Self, b: Self) -> __m256i =
+            _mm256_castps_si256(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, b.0));
+        [] equal(self: Self, b: Self) -> __m256i =
+            _mm256_castps_si256(_mm256_cmp_ps::<_CMP_EQ_OQ>(self.0, b.0));
+        [] select(self: Self, mask: __m256i, b: Self) -> Self =
+            Self(_mm256_blendv_ps(b.0, self.0, _mm256_castsi256_ps(mask)));
+        [unsafe] bits(mask: __m256i) -> u32 = _mm256_movemask_ps(_mm256_castsi256_ps(mask)) as u32;
+        [] swap_pairs(self: Self) -> Self = Self(_mm256_permute_ps::<0b10_11_00_01>(self.0));
+        [] dup_even(self: Self) -> Self = Self(_mm256_moveldup_ps(self.0));
+        [] dup_odd(self: Self) -> Self = Self(_mm256_movehdup_ps(self.0));
+        [] sum_pairs(self: Self) -> [f32; 2] = {
+            let four = _mm_add_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0));
+            let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+            [_mm_cvtss_f32(two), _mm_cvtss_f32(_mm_movehdup_ps(two))]
+        };
+        [] max_lane(self: Self) -> f32 = {
+            let four = _mm_max_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0));
+            let two = _mm_max_ps(four, _mm_movehl_ps(four, four));
+            _mm_cvtss_f32(_mm_max_ss(two, _mm_movehdup_ps(two)))
+        };
+    }
+}
+
+impl Vector for F64x4 {
+    type Real = f64;
+    type Mask = __m256i;
+    const LANES: usize = 4;
+
+    arithmetic!(_mm256_setzero_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd _mm256_add_pd
+        _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_max_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
+
+    intrinsics! {
+        [unsafe] splat_pair(a: f64, b: f64) -> Self = Self(_mm256_setr_pd(a, b, a, b));
+        [unsafe] mask(lanes: Range<usize>) -> __m256i = words(2 * lanes.start, 2 * lanes.end);
+        [unsafe] load_masked(from: *const f64, mask: __m256i) -> Self =
+            Self(_mm256_maskload_pd(from, mask));
+        [unsafe] store_masked(self: Self, to: *mut f64, mask: __m256i) =
+            _mm256_maskstore_pd(to, mask, self.0);
+        [] abs(self: Self) -> Self = Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0));
+        [] greater(self: Self, b: Self) -> __m256i =
+            _mm256_castpd_si256(_mm256_cmp_pd::<_CMP_GT_OQ>(self.0, b.0));
+        [] equal(self: Self, b: Self) -> __m256i =
+            _mm256_castpd_si256(_mm256_cmp_pd::<_CMP_EQ_OQ>(self.0, b.0));
+        [] select(self: Self, mask: __m256i, b: Self) -> Self =
+            Self(_mm256_blendv_pd(b.0, self.0, _mm256_castsi256_pd(mask)));
+        [unsafe] bits(mask: __m256i) -> u32 = _mm256_movemask_pd(_mm256_castsi256_pd(mask)) as u32;
+        [] swap_pairs(self: Self) -> Self = Self(_mm256_permute_pd::<0b0101>(self.0));
+        [] dup_even(self: Self) -> Self = Self(_mm256_movedup_pd(self.0));
+        [] dup_odd(self: Self) -> Self = Self(_mm256_permute_pd::<0b1111>(self.0));
+        [] sum_pairs(self: Self) -> [f64; 2] = {
+            let two = _mm_add_pd(_mm256_castpd256_pd128(self.0), _mm256_extractf128_pd::<1>(self.0));
+            [_mm_cvtsd_f64(two), _mm_cvtsd_f64(_mm_unpackhi_pd(two, two))]
+        };
+        [] max_lane(self: Self) -> f64 = {
+            let two = _mm_max_pd(_mm256_castpd256_pd128(self.0), _mm256_extractf128_pd::<1>(self.0));
+            _mm_cvtsd_f64(_mm_max_sd(two, _mm_unpackhi_pd(two, two)))
+        };
+    }
+}
+
+impl Vector for F32x16 {
+    type Real = f32;
+    type Mask = __mmask16;
+    const LANES: usize = 16;
+
+    arithmetic!(_mm512_setzero_ps _mm512_set1_ps _mm512_loadu_ps _mm512_storeu_ps _mm512_add_ps
+        _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_max_ps _mm512_fmadd_ps _mm512_fnmadd_ps);
+
+    intrinsics! {
+        [unsafe] splat_pair(a: f32, b: f32) -> Self = Self(_mm512_setr4_ps(a, b, a, b));
+        [unsafe] load_masked(from: *const f32, mask: __mmask16) -> Self =
+            Self(_mm512_maskz_loadu_ps(mask, from));
+        [unsafe] store_masked(self: Self, to: *mut f32, mask: __mmask16) =
+            _mm512_mask_storeu_ps(to, mask, self.0);
+        [] abs(self: Self) -> Self = Self(_mm512_abs_ps(self.0));
+        [] greater(self: Self, b: Self) -> __mmask16 = _mm512_cmp_ps_mask::<_CMP_GT_OQ>(self.0, b.0);
+        [] equal(self: Self, b: Self) -> __mmask16 = _mm512_cmp_ps_mask::<_CMP_EQ_OQ>(self.0, b.0);
+        [] select(self: Self, mask: __mmask16, b: Self) -> Self =
+            Self(_mm512_mask_blend_ps(mask, b.0, self.0));
+        [] swap_pairs(self: Self) -> Self = Self(_mm512_permute_ps::<0b10_11_00_01>(self.0));
+        [] dup_even(self: Self) -> Self = Self(_mm512_moveldup_ps(self.0));
+        [] dup_odd(self: Self) -> Self = Self(_mm512_movehdup_ps(self.0));
+        [] sum_pairs(self: Self) -> [f32; 2] = {
+            let (low, high) = (_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0));
+            F32x8(_mm256_add_ps(low, high)).sum_pairs()
+        };
+        [] max_lane(self: Self) -> f32 = _mm512_reduce_max_ps(self.0);
+    }
+
+    #[inline(always)]
+    unsafe fn mask(lanes: Range<usize>) -> __mmask16 {
+        bit_range(lanes) as __mmask16
+    }
+    #[inline(always)]
+    unsafe fn bits(mask: __mmask16) -> u32 {
+        mask.into()
+    }
+}
+
+impl Vector for F64x8 {
+    type Real = f64;
+    type Mask = __mmask8;
+    const LANES: usize = 8;
+
+    arithmetic!(_mm512_setzero_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd _mm512_add_pd
+        _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_max_pd _mm512_fmadd_pd _mm512_fnmadd_pd);
+
+    intrinsics! {
+        [unsafe] splat_pair(a: f64, b: f64) -> Self = Self(_mm512_setr4_pd(a, b, a, b));
+        [unsafe] load_masked(from: *const f64, mask: __mmask8) -> Self =
+            Self(_mm512_maskz_loadu_pd(mask, from));
+        [unsafe] store_masked(self: Self, to: *mut f64, mask: __mmask8) =
+            _mm512_mask_storeu_pd(to, mask, self.0);
+        [] abs(self: Self) -> Self = Self(_mm512_abs_pd(self.0));
+        [] greater(self: Self, b: Self) -> __mmask8 = _mm512_cmp_pd_mask::<_CMP_GT_OQ>(self.0, b.0);
+        [] equal(self: Self, b: Self) -> __mmask8 = _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(self.0, b.0);
+        [] select(self: Self, mask: __mmask8, b: Self) -> Self =
+            Self(_mm512_mask_blend_pd(mask, b.0, self.0));
+        [] swap_pairs(self: Self) -> Self = Self(_mm512_permute_pd::<0b0101_0101>(self.0));
+        [] dup_even(self: Self) -> Self = Self(_mm512_movedup_pd(self.0));
+        [] dup_odd(self: Self) -> Self = Self(_mm512_permute_pd::<0b1111_1111>(self.0));
+        [] sum_pairs(self: Self) -> [f64; 2] = {
+            let (low, high) = (_mm512_castpd512_pd256(self.0), _mm512_extractf64x4_pd::<1>(self.0));
+            F64x4(_mm256_add_pd(low, high)).sum_pairs()
+        };
+        [] max_lane(self: Self) -> f64 = _mm512_reduce_max_pd(self.0);
+    }
+
+    #[inline(always)]
+    unsafe fn mask(lanes: Range<usize>) -> __mmask8 {
+        bit_range(lanes) as __mmask8
+    }
+    #[inline(always)]
+    unsafe fn bits(mask: __mmask8) -> u32 {
+        mask.into()
+    }
+}
+
+/// An AVX-512 mask: the given bits, whose bounds are at most 16.
+#[inline(always)]
+pub(super) fn bit_range(bits: Range<usize>) -> u32 {
+    !(u32::MAX << bits.end) & (u32::MAX << bits.start)
+}
+
+/// An AVX2 mask: ones in the 32-bit words from `start` to before `end`.
+#[inline(always)]
+unsafe fn words(start: usize, end: usize) -> __m256i {
+    // SAFETY: the caller vouches for AVX2.
+    unsafe {
+        let index = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+        let before_start = _mm256_cmpgt_epi32(_mm256_set1_epi32(start as i32), index);
+        let before_end = _mm256_cmpgt_epi32(_mm256_set1_epi32(end as i32), index);
+        _mm256_andnot_si256(before_start, before_end)
+    }
+}
+
+/// [`Vector::transpose4`] for both instruction sets. `T` has no padding.
+#[inline(always)]
+unsafe fn transpose4<T: Copy>(from: *const T, from_stride: isize, to: *mut T, to_stride: isize) {
+    // SAFETY: the caller vouches for both blocks, and for AVX. Shuffles keep every bit.
+    unsafe {
+        let row = |i: isize| from.offset(i * from_stride);
+        let column = |j: isize| to.offset(j * to_stride);
+        if const { size_of::<T>() == 4 } {
+            let (mut a, mut b) = (_mm_loadu_ps(row(0).cast()), _mm_loadu_ps(row(1).cast()));
+            let (mut c, mut d) = (_mm_loadu_ps(row(2).cast()), _mm_loadu_ps(row(3).cast()));
+            _MM_TRANSPOSE4_PS(&mut a, &mut b, &mut c, &mut d);
+            _mm_storeu_ps(column(0).cast(), a);
+            _mm_storeu_ps(column(1).cast(), b);
+            _mm_storeu_ps(column(2).cast(), c);
+            _mm_storeu_ps(column(3).cast(), d);
+        } else if const { size_of::<T>() == 8 } {
+            for j in [0, 2] {
+                let even = _mm256_loadu2_m128d(row(2).offset(j).cast(), row(0).offset(j).cast());
+                let odd = _mm256_loadu2_m128d(row(3).offset(j).cast(), row(1).offset(j).cast());
+                _mm256_storeu_pd(column(j).cast(), _mm256_unpacklo_pd(even, odd));
+                _mm256_storeu_pd(column(j + 1).cast(), _mm256_unpackhi_pd(even, odd));
+            }
+        } else {
+            transpose4_by_entry(from, from_stride, to, to_stride);
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! How many threads a kernel may use, and how it shares work among them.
+
+use std::any::Any;
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use crate::context::{self, Context};
+
+/// How long a caller polls for its helpers before it sleeps: about the cost of a few wake-ups.
+const POLLING: Duration = Duration::from_micros(500);
+
+static FROM_ENVIRONMENT: LazyLock<Option<NonZeroUsize>> = LazyLock::new(|| {
+    let request = std::env::var_os("FLAME_NUM_THREADS").unwrap_or_default();
+    parse_count(&request.to_string_lossy()).unwrap_or_else(|problem| {
+        context::warn(&problem);
+        None
+    })
+});
+
+/// The most threads that a kernel called from here would use.
+///
+/// That is the count of the innermost [`with_threads`], or else the environment variable
+/// `FLAME_NUM_THREADS`, or else the size of the current rayon pool. Small problems use fewer.
+#[must_use]
+pub fn num_threads() -> usize {
+    let chosen = Context::current().threads.or_else(|| *FROM_ENVIRONMENT);
+    chosen.map_or_else(rayon::current_num_threads, NonZeroUsize::get)
+}
+
+/// Runs `work`; the kernels that it calls on this thread use at most `count` threads.
+///
+/// The calling thread is one of them, and the rest come from the current rayon pool. A count of 0
+/// restores the default. At a given count, results are the same from run to run.
+///
+/// ```
+/// use flame_runtime::{num_threads, with_threads};
+///
+/// assert_eq!(with_threads(1, num_threads), 1);
+/// ```
+pub fn with_threads<R>(count: usize, work: impl FnOnce() -> R) -> R {
+    let mut context = Context::current();
+    context.threads = NonZeroUsize::new(count);
+    context.run(work)
+}
+
+/// What a value of `FLAME_NUM_THREADS` asks for.
+fn parse_count(text: &str) -> Result<Option<NonZeroUsize>, String> {
+    match text.trim() {
+        "" => Ok(None),
+        text => text.parse().map(NonZeroUsize::new).map_err(|_| {
+            format!("FLAME_NUM_THREADS={text} is ignored: expected a whole number, such as 4")
+        }),
+    }
+}
+
+type Task<'a> = dyn Fn(usize) + Sync + 'a;
+
+/// Calls `task(i)` once for each `i` in `0..count`, on up to `threads` threads, this one included.
+///
+/// Tasks start in order, and the kernels that they call are sequential. The caller takes tasks
+/// too, and waits only for those that another thread has begun. So it never runs foreign rayon
+/// jobs meanwhile, and finishes even if the pool is busy, or gone after a `fork`.
+#[allow(dead_code)]
+pub(crate) fn for_each_task(threads: usize, count: usize, task: &Task<'_>) {
+    let helpers = threads.min(count).saturating_sub(1);
+    let mut context = Context::current();
+    context.threads = NonZeroUsize::new(1);
+    if helpers == 0 {
+        return context.run(|| (0..count).for_each(task));
+    }
+    let team = Arc::new(Team {
+        // SAFETY: only the lifetime changes. The pointer is used only while a task is unfinished,
+        // and this function neither returns nor unwinds until all are finished.
+        task: unsafe { std::mem::transmute::<*const Task<'_>, *const Task<'static>>(task) },
+        count,
+        begun: AtomicUsize::new(0),
+        finished: AtomicUsize::new(0),
+        panic: Mutex::new(None),
+        caller: thread::current(),
+        context,
+    });
+    for _ in 0..helpers.min(rayon::current_num_threads()) {
+        let team = Arc::clone(&team);
+        rayon::spawn(move || team.work());
+    }
+    team.work();
+    let start = Instant::now();
+    while team.finished.load(Ordering::Acquire) < count {
+        if start.elapsed() < POLLING {
+            thread::yield_now();
+        } else {
+            thread::park();
+        }
+    }
+    if let Some(panic) = team
+        .panic
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .take()
+    {
+        resume_unwind(panic);
+    }
+}
+
+/// The threads at work on one call of [`for_each_task`].
+struct Team {
+    task: *const Task<'static>,
+    count: usize,
+    begun: AtomicUsize,
+    finished: AtomicUsize,
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
+    caller: Thread,
+    context: Context,
+}
+
+// SAFETY: the pointer stands for a shared reference to a `Sync` closure.
+unsafe impl Send for Team {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Team {}
+
+impl Team {
+    fn work(&self) {
+        loop {
+            let index = self.begun.fetch_add(1, Ordering::Relaxed);
+            if index >= self.count {
+                return;
+            }
+            // SAFETY: this task is unfinished, so the caller still lends the closure.
+            let task = AssertUnwindSafe(|| self.context.run(|| unsafe { (*self.task)(index) }));
+            if let Err(panic) = catch_unwind(task) {
+                self.panic
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .get_or_insert(panic);
+            }
+            if self.finished.fetch_add(1, Ordering::Release) + 1 == self.count {
+                self.caller.unpark();
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Isa;
+
+    #[test]
+    fn each_task_runs_once_under_the_callers_settings() {
+        for (isa, threads) in Isa::available().into_iter().zip(1..) {
+            let seen = Mutex::new(Vec::new());
+            let task = |i| {
+                seen.lock()
+                    .unwrap()
+                    .push((i, Isa::current(), num_threads()))
+            };
+            isa.run(|| for_each_task(threads, 50, &task));
+            let mut seen = seen.into_inner().unwrap();
+            seen.sort_by_key(|&(i, ..)| i);
+            assert_eq!(seen, (0..50).map(|i| (i, isa, 1)).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn a_panic_reaches_the_caller_and_restores_the_count() {
+        with_threads(7, || {
+            assert!(catch_unwind(|| for_each_task(3, 9, &|i| assert_ne!(i, 5))).is_err());
+            assert_eq!(num_threads(), 7);
+        });
+    }
+
+    #[test]
+    fn counts_are_whole_numbers() {
+        assert_eq!(parse_count(" 3 "), Ok(NonZeroUsize::new(3)));
+        assert_eq!(parse_count("0"), Ok(None));
+        assert!(
+            parse_count("-1")
+                .unwrap_err()
+                .contains("FLAME_NUM_THREADS=-1")
+        );
+    }
+}
