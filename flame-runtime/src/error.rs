@@ -1,0 +1,127 @@
+//! The errors of views, kernels and algorithms.
+
+use std::fmt;
+
+/// The result of a kernel or an algorithm.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a kernel or an algorithm could not finish. Making one never allocates.
+///
+/// An `index` starts at 0 and refers to the whole matrix, however deeply the block at fault was
+/// nested: see [`FlaRef::diagonal_index`](crate::FlaRef::diagonal_index).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// Two sizes do not conform. Nothing has been written by the call that reports this.
+    ShapeMismatch {
+        /// The rule that is broken, such as "gemm: A must have as many columns as B has rows".
+        rule: &'static str,
+        /// Rows and columns of the first operand that the rule names.
+        left: (usize, usize),
+        /// Rows and columns of the second, or the shape that the first should have had.
+        right: (usize, usize),
+    },
+    /// A diagonal entry that had to be divided by is zero.
+    ZeroPivot {
+        /// Its place on the diagonal.
+        index: usize,
+    },
+    /// A diagonal entry whose square root was needed is not positive.
+    NotPositiveDefinite {
+        /// Its place on the diagonal.
+        index: usize,
+    },
+    /// A blocked loop was given a block size of zero, with which it would never end.
+    ZeroBlockSize,
+    /// A shape and strides do not describe a view of the given buffer.
+    BadView {
+        /// What is wrong.
+        reason: &'static str,
+        /// The rows and columns asked for.
+        shape: (usize, usize),
+        /// The row and column strides asked for.
+        strides: (isize, isize),
+        /// The number of entries in the buffer.
+        len: usize,
+    },
+    /// The memory for a matrix could not be had.
+    TooLarge {
+        /// The rows and columns asked for.
+        shape: (usize, usize),
+        /// The size of one entry, in bytes.
+        entry_size: usize,
+    },
+}
+
+impl Error {
+    /// Checks a rule about two shapes.
+    ///
+    /// # Errors
+    /// [`Error::ShapeMismatch`] unless `holds`.
+    #[inline]
+    pub fn check_shapes(
+        holds: bool,
+        rule: &'static str,
+        left: (usize, usize),
+        right: (usize, usize),
+    ) -> Result<()> {
+        if holds {
+            return Ok(());
+        }
+        std::hint::cold_path();
+        Err(Self::ShapeMismatch { rule, left, right })
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::ShapeMismatch { rule, left, right } => write!(
+                f,
+                "sizes {} x {} and {} x {} do not conform: {rule}",
+                left.0, left.1, right.0, right.1
+            ),
+            Self::ZeroPivot { index } => write!(
+                f,
+                "zero pivot at index {index}: the matrix is singular, or needs pivoting"
+            ),
+            Self::NotPositiveDefinite { index } => write!(
+                f,
+                "the matrix is not positive definite: the pivot at index {index} is not positive"
+            ),
+            Self::ZeroBlockSize => f.write_str("the block size must be at least 1"),
+            Self::BadView {
+                reason,
+                shape,
+                strides,
+                len,
+            } => write!(
+                f,
+                "cannot view {len} entries as {} x {} with row stride {} and column stride {}: \
+                 {reason}",
+                shape.0, shape.1, strides.0, strides.1
+            ),
+            Self::TooLarge {
+                shape: (m, n),
+                entry_size,
+            } => {
+                let bytes = m as f64 * n as f64 * entry_size as f64;
+                write!(f, "a {m} x {n} matrix needs ")?;
+                write_bytes(f, bytes)?;
+                f.write_str(" of memory, which could not be allocated")
+            }
+        }
+    }
+}
+
+fn write_bytes(f: &mut fmt::Formatter<'_>, mut amount: f64) -> fmt::Result {
+    for unit in ["bytes", "kB", "MB", "GB", "TB", "PB"] {
+        if amount < 1000.0 {
+            return write!(f, "{amount:.1} {unit}");
+        }
+        amount /= 1000.0;
+    }
+    write!(f, "{amount:.1} EB")
+}
+
+impl std::error::Error for Error {}
