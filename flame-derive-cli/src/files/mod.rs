@@ -1,0 +1,29 @@
+//! Reading and writing files: matrices in three formats, text in any common encoding, and outputs
+//! that appear whole or not at all. `docs/files.md` describes the formats.
+
+mod delimited;
+mod dense;
+mod error;
+mod lines;
+mod market;
+mod memory;
+mod npy;
+mod number;
+mod output;
+mod read;
+#[cfg(test)]
+mod tests;
+mod text;
+mod write;
+
+pub use dense::{AnyMatrix, read_matrix};
+pub use error::FileError;
+pub use memory::check_memory;
+pub use number::parse_scalar;
+pub use output::{OutputSet, create_file, write_file};
+pub use read::{Layout, Sink, read_into};
+pub use text::{decode_text, read_text};
+pub use write::{Entries, Format, write_matrix};
+
+/// The type in which entries travel, whatever the file holds.
+pub type Complex64 = flame_runtime::Complex<f64>;

@@ -1,0 +1,48 @@
+//! Each case is the bytes of a file, and the matrix or the message that they must give.
+
+mod delimited;
+mod market;
+mod npy;
+mod text;
+mod write;
+
+use std::fs;
+
+use super::{AnyMatrix, Complex64, FileError, read_into};
+use flame_runtime::Matrix;
+
+fn read_named(name: &str, bytes: &[u8]) -> Result<(AnyMatrix, Vec<FileError>), FileError> {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join(name);
+    fs::write(&path, bytes).unwrap();
+    let mut matrix = AnyMatrix::Real(Matrix::zeros(0, 0));
+    read_into(&path, &mut matrix).map(|remarks| (matrix, remarks))
+}
+
+/// The matrix as `1 2; 3 4`, with complex entries as `1+2i`.
+fn shown(matrix: &AnyMatrix) -> String {
+    let (rows, cols) = matrix.shape();
+    let entry = |i, j| match matrix {
+        AnyMatrix::Real(a) => (a[(i, j)] + 0.0).to_string(),
+        AnyMatrix::Complex(a) => (a[(i, j)] + Complex64::ZERO).to_string(),
+    };
+    let row = |i| (0..cols).map(|j| entry(i, j)).collect::<Vec<_>>().join(" ");
+    (0..rows).map(row).collect::<Vec<_>>().join("; ")
+}
+
+#[track_caller]
+fn reads(bytes: impl AsRef<[u8]>, expected: &str) {
+    let (matrix, remarks) = read_named("input", bytes.as_ref()).unwrap();
+    assert_eq!(shown(&matrix), expected);
+    assert!(remarks.is_empty(), "{remarks:?}");
+}
+
+/// `expected` is part of the message, which reads `input, line 2: cause` or `input: cause`.
+#[track_caller]
+fn refuses(bytes: impl AsRef<[u8]>, expected: &str) {
+    let message = read_named("input", bytes.as_ref()).unwrap_err().to_string();
+    assert!(
+        message.contains("input") && message.contains(expected),
+        "{message}"
+    );
+}

@@ -1,0 +1,202 @@
+//! Matrices to bytes. Every number is written with the fewest digits that read back exactly.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use flame_runtime::FlaRef;
+use flate2::{Compression, write::GzEncoder};
+use npyz::{AutoSerialize, Order, WriteOptions, WriterBuilder};
+
+use super::error::{Fault, FileError, quote};
+use super::{Complex64, write_file};
+
+/// What a matrix file can hold.
+#[derive(Clone, Copy)]
+pub enum Entries<'a> {
+    /// A real matrix.
+    Real(FlaRef<'a, f64>),
+    /// A complex matrix.
+    Complex(FlaRef<'a, Complex64>),
+    /// A column of whole numbers, such as a row order. They are written as they are.
+    Integers(&'a [usize]),
+}
+
+impl<'a> From<FlaRef<'a, f64>> for Entries<'a> {
+    fn from(matrix: FlaRef<'a, f64>) -> Self {
+        Self::Real(matrix)
+    }
+}
+
+impl<'a> From<FlaRef<'a, Complex64>> for Entries<'a> {
+    fn from(matrix: FlaRef<'a, Complex64>) -> Self {
+        Self::Complex(matrix)
+    }
+}
+
+impl Entries<'_> {
+    pub(super) fn shape(self) -> (usize, usize) {
+        match self {
+            Self::Real(a) => (a.nrows(), a.ncols()),
+            Self::Complex(a) => (a.nrows(), a.ncols()),
+            Self::Integers(column) => (column.len(), 1),
+        }
+    }
+
+    fn by_columns(self) -> impl Iterator<Item = (usize, usize)> {
+        let (rows, cols) = self.shape();
+        (0..cols).flat_map(move |j| (0..rows).map(move |i| (i, j)))
+    }
+}
+
+/// A way to write a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    syntax: Syntax,
+    gzip: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Syntax {
+    Market,
+    Npy,
+    Delimited(char),
+}
+
+impl Format {
+    /// Matrix Market, as a dense array.
+    pub const MATRIX_MARKET: Self = Self {
+        syntax: Syntax::Market,
+        gzip: false,
+    };
+
+    /// The format that a path's extension asks for; Matrix Market if it has none.
+    ///
+    /// # Errors
+    /// The extension is unknown.
+    pub fn of(path: &Path) -> Result<Self, FileError> {
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let inner = name.strip_suffix(".gz");
+        let syntax = match inner
+            .unwrap_or(&name)
+            .rsplit_once('.')
+            .map(|(_, extension)| extension)
+        {
+            None | Some("mtx" | "mm") => Syntax::Market,
+            Some("npy") => Syntax::Npy,
+            Some("csv") => Syntax::Delimited(','),
+            Some("tsv") => Syntax::Delimited('\t'),
+            Some("txt" | "dat") => Syntax::Delimited(' '),
+            Some(other) => {
+                let cause = format!(
+                    "cannot write a matrix as {}; use .mtx, .npy, .csv, .tsv or .txt",
+                    quote(other)
+                );
+                return Err(Fault::new(cause).in_file(path));
+            }
+        };
+        Ok(Self {
+            syntax,
+            gzip: inner.is_some(),
+        })
+    }
+
+    /// Writes `entries` to `out`.
+    ///
+    /// # Errors
+    /// Writing fails, or an empty matrix is to be delimited text.
+    pub fn write(self, out: &mut dyn Write, entries: Entries<'_>) -> io::Result<()> {
+        if self.gzip {
+            let mut packed = BufWriter::new(GzEncoder::new(out, Compression::default()));
+            Self {
+                gzip: false,
+                ..self
+            }
+            .write(&mut packed, entries)?;
+            return packed.into_inner()?.try_finish();
+        }
+        match (self.syntax, entries) {
+            (Syntax::Market, _) => market(out, entries),
+            (Syntax::Delimited(delimiter), _) => delimited(out, entries, delimiter),
+            (Syntax::Npy, Entries::Real(a)) => npy(out, entries, |i, j| a[(i, j)]),
+            (Syntax::Npy, Entries::Complex(a)) => npy(out, entries, |i, j| a[(i, j)]),
+            (Syntax::Npy, Entries::Integers(column)) => npy(out, entries, |i, _| column[i] as i64),
+        }
+    }
+}
+
+/// Writes a matrix file, whole or not at all, in the format of its extension.
+///
+/// # Errors
+/// As for [`Format::of`], [`Format::write`] and [`write_file`].
+pub fn write_matrix(path: &Path, entries: Entries<'_>) -> Result<(), FileError> {
+    let format = Format::of(path)?;
+    write_file(path, |out| format.write(out, entries))
+}
+
+fn market(out: &mut dyn Write, entries: Entries<'_>) -> io::Result<()> {
+    let field = match entries {
+        Entries::Real(_) => "real",
+        Entries::Complex(_) => "complex",
+        Entries::Integers(_) => "integer",
+    };
+    let (rows, cols) = entries.shape();
+    writeln!(
+        out,
+        "%%MatrixMarket matrix array {field} general\n{rows} {cols}"
+    )?;
+    entries.by_columns().try_for_each(|(i, j)| match entries {
+        Entries::Real(a) => writeln!(out, "{:?}", a[(i, j)]),
+        Entries::Complex(a) => writeln!(out, "{:?} {:?}", a[(i, j)].re, a[(i, j)].im),
+        Entries::Integers(column) => writeln!(out, "{}", column[i]),
+    })
+}
+
+fn delimited(out: &mut dyn Write, entries: Entries<'_>, delimiter: char) -> io::Result<()> {
+    let (rows, cols) = entries.shape();
+    if rows == 0 || cols == 0 {
+        return Err(io::Error::other(format!(
+            "a table cannot show a {rows} x {cols} matrix; use .mtx or .npy"
+        )));
+    }
+    for i in 0..rows {
+        for j in 0..cols {
+            let end = if j + 1 < cols { delimiter } else { '\n' };
+            match entries {
+                Entries::Real(a) => write!(out, "{:?}{end}", a[(i, j)]),
+                Entries::Complex(a) => {
+                    let Complex64 { re, im } = a[(i, j)];
+                    let sign = if im.is_sign_negative() { '-' } else { '+' };
+                    write!(out, "{re:?}{sign}{:?}j{end}", im.abs())
+                }
+                Entries::Integers(column) => write!(out, "{}{end}", column[i]),
+            }?;
+        }
+    }
+    Ok(())
+}
+
+fn npy<T: AutoSerialize>(
+    out: &mut dyn Write,
+    entries: Entries<'_>,
+    entry: impl Fn(usize, usize) -> T,
+) -> io::Result<()> {
+    let (rows, cols) = entries.shape();
+    let shape = [rows as u64, cols as u64];
+    // NumPy indexes with 1-D arrays.
+    let dimensions = if matches!(entries, Entries::Integers(_)) {
+        1
+    } else {
+        2
+    };
+    let options = WriteOptions::new()
+        .default_dtype()
+        .order(Order::Fortran)
+        .shape(&shape[..dimensions]);
+    let mut writer = options.writer(out).begin_nd()?;
+    writer.extend(entries.by_columns().map(|(i, j)| entry(i, j)))?;
+    writer.finish()
+}
