@@ -31,6 +31,15 @@ pub enum Error {
         /// Its place on the diagonal.
         index: usize,
     },
+    /// A row interchange names a row that does not exist. Nothing has been written.
+    PivotOutOfRange {
+        /// Its place among the pivots.
+        position: usize,
+        /// The row that it names.
+        row: usize,
+        /// The number of rows.
+        nrows: usize,
+    },
     /// A blocked loop was given a block size of zero, with which it would never end.
     ZeroBlockSize,
     /// A shape and strides do not describe a view of the given buffer.
@@ -88,6 +97,14 @@ impl fmt::Display for Error {
             Self::NotPositiveDefinite { index } => write!(
                 f,
                 "the matrix is not positive definite: the pivot at index {index} is not positive"
+            ),
+            Self::PivotOutOfRange {
+                position,
+                row,
+                nrows,
+            } => write!(
+                f,
+                "pivot {position} names row {row}, but the matrix has {nrows} rows, counted from 0"
             ),
             Self::ZeroBlockSize => f.write_str("the block size must be at least 1"),
             Self::BadView {

@@ -3,6 +3,7 @@
 mod context;
 mod error;
 mod isa;
+pub mod kernels;
 mod matrix;
 mod operand;
 mod scalar;

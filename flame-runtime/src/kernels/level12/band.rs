@@ -1,0 +1,137 @@
+//! Parts of a matrix that lie between two diagonals, and plain loops over them.
+
+use std::ops::Range;
+
+use crate::{Diag, FlaObj, FlaRef, Scalar, Uplo};
+
+/// The entries (i, j) with `first <= i - j <= last`: a whole matrix, a triangle or a diagonal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Band {
+    first: isize,
+    last: isize,
+}
+
+impl Band {
+    pub const ALL: Self = Self {
+        first: -isize::MAX,
+        last: isize::MAX,
+    };
+    pub const DIAGONAL: Self = Self { first: 0, last: 0 };
+
+    /// A triangle, without its diagonal if that is `Unit`.
+    #[inline]
+    pub fn triangle(uplo: Uplo, diag: Diag) -> Self {
+        let lower = Self {
+            first: isize::from(diag == Diag::Unit),
+            ..Self::ALL
+        };
+        if uplo == Uplo::Lower {
+            lower
+        } else {
+            lower.t()
+        }
+    }
+
+    #[inline]
+    pub fn t(self) -> Self {
+        Self {
+            first: -self.last,
+            last: -self.first,
+        }
+    }
+
+    #[inline]
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            first: self.first.max(other.first),
+            last: self.last.min(other.last),
+        }
+    }
+
+    /// The rows that the band has in column `j`: a range in order, within `0..nrows`.
+    #[inline(always)]
+    pub fn rows(self, j: usize, nrows: usize) -> Range<usize> {
+        let end = (j + 1).saturating_add_signed(self.last).min(nrows);
+        j.saturating_add_signed(self.first).min(end)..end
+    }
+}
+
+/// Whether a view is better walked along its rows than down its columns.
+#[inline]
+pub(super) fn prefers_rows<T>(a: FlaRef<'_, T>) -> bool {
+    a.ncols() > 1
+        && (a.nrows() == 1 || a.col_stride().unsigned_abs() < a.row_stride().unsigned_abs())
+}
+
+/// Whether each column's entries are adjacent and ascending.
+#[inline]
+pub(super) fn has_dense_columns<T>(a: FlaRef<'_, T>) -> bool {
+    a.row_stride() == 1 || a.nrows() <= 1
+}
+
+/// A matrix whose every entry is `value`.
+#[inline]
+pub(super) fn constant<T>(value: &T, (nrows, ncols): (usize, usize)) -> FlaRef<'_, T> {
+    // SAFETY: every entry is `value`, which stays borrowed.
+    unsafe { FlaRef::from_raw_parts(value, nrows, ncols, 0, 0) }
+}
+
+/// `ncols` times the same column.
+#[inline]
+pub(super) fn repeated<T>(column: FlaRef<'_, T>, ncols: usize) -> FlaRef<'_, T> {
+    assert!(column.ncols() == 1);
+    // SAFETY: every entry is one of `column`.
+    unsafe {
+        FlaRef::from_raw_parts(
+            column.as_ptr(),
+            column.nrows(),
+            ncols,
+            column.row_stride(),
+            0,
+        )
+    }
+}
+
+/// Calls `step` with each pair of entries in the band.
+#[inline]
+pub(super) fn zip<T: Scalar>(
+    x: FlaRef<'_, T>,
+    y: FlaObj<'_, T>,
+    band: Band,
+    step: impl Fn(T, &mut T),
+) {
+    assert!(x.shape() == y.shape());
+    if y.is_empty() {
+        return;
+    }
+    let (x, y) = (x.raw(), y.rb().raw());
+    let dense = x.row_stride == 1 && y.row_stride == 1;
+    // Where the two run in different directions, a few rows at a time stay in the cache.
+    let crossed =
+        y.ncols > 1 && (1..x.row_stride.unsigned_abs()).contains(&x.col_stride.unsigned_abs());
+    let strip = if crossed { 16 } else { y.nrows };
+    let mut top = 0;
+    while top < y.nrows {
+        let bottom = y.nrows.min(top + strip);
+        for j in 0..y.ncols {
+            let rows = band.rows(j, bottom);
+            let start = rows.start.max(top);
+            let (from, to) = (x.address(start, j), y.address(start, j).cast_mut());
+            let count = rows.end.saturating_sub(start) as isize;
+            // SAFETY: these are entries of both views, and `y` is exclusive.
+            unsafe {
+                if dense {
+                    (0..count).for_each(|i| step(*from.offset(i), &mut *to.offset(i)));
+                } else {
+                    (0..count).for_each(|i| {
+                        step(
+                            *from.offset(i * x.row_stride),
+                            &mut *to.offset(i * y.row_stride),
+                        )
+                    });
+                }
+            }
+        }
+        top = bottom;
+    }
+}

@@ -1,0 +1,127 @@
+//! Diagonal matrices, and the diagonals of others.
+
+use super::band::{repeated, zip};
+use super::operands::{as_column, column_of};
+use super::{Number, Target};
+use crate::{Error, FlaObj, FlaRef, Operand, Result, Scalar, Side};
+
+/// `A := A + alpha * I`.
+#[inline]
+pub fn shift_diagonal<'a, T: Scalar>(alpha: T, a: impl Into<FlaObj<'a, T>>) {
+    let mut diagonal = a.into().into_diagonal();
+    (0..diagonal.nrows()).for_each(|k| diagonal[(k, 0)] += alpha);
+}
+
+/// Checks that the vector `d`, such as `a.diagonal()`, can be divided by.
+///
+/// # Errors
+/// [`Error::ZeroPivot`] at the first zero, with its index in the whole matrix;
+/// [`Error::ShapeMismatch`] unless `d` is a vector.
+#[inline]
+pub fn check_nonzero<'d, T: Scalar>(d: impl Into<FlaRef<'d, T>>) -> Result<()> {
+    let d = as_column(d.into().into(), "a diagonal must be a vector")?.view;
+    let zero = (0..d.nrows()).find(|&k| d[(k, 0)] == T::ZERO);
+    zero.map_or(Ok(()), |k| {
+        Err(Error::ZeroPivot {
+            index: d.diagonal_index(k),
+        })
+    })
+}
+
+/// Replaces the 1 x 1 `alpha` by the square root of its real part.
+///
+/// # Errors
+/// As for [`FlaRef::positive_pivot`].
+#[inline]
+pub fn sqrt_pivot<'a, T: Scalar>(alpha: impl Into<FlaObj<'a, T>>) -> Result<()> {
+    let mut alpha = alpha.into();
+    alpha[(0, 0)] = T::from_real(alpha.positive_pivot()?.sqrt());
+    Ok(())
+}
+
+/// `B := D * B` or `B := B * D`, where the vector `d`, such as `a.diagonal()`, is the diagonal of `D`.
+///
+/// # Errors
+/// [`Error::ShapeMismatch`] unless `d` is a vector of the length that `B` calls for.
+#[inline]
+pub fn diag_mul<'d, 'b, T: Scalar>(
+    side: Side,
+    d: impl Into<Operand<'d, T>>,
+    b: impl Into<Target<'b, T>>,
+) -> Result<()> {
+    (T::routines().diag_mul)(side, d.into(), b.into())
+}
+
+pub(super) fn run_diag_mul<T: Number>(
+    side: Side,
+    d: Operand<'_, T>,
+    b: Target<'_, T>,
+) -> Result<()> {
+    let d = diagonal_for(side, d, b.view.shape())?;
+    combine(side, d, b, |entry, d| entry * d);
+    Ok(())
+}
+
+/// `B := D⁻¹ * B` or `B := B * D⁻¹`, as for [`diag_mul`].
+///
+/// # Errors
+/// As for [`diag_mul`] and [`check_nonzero`], with `B` unchanged.
+#[inline]
+pub fn diag_solve<'d, 'b, T: Scalar>(
+    side: Side,
+    d: impl Into<Operand<'d, T>>,
+    b: impl Into<Target<'b, T>>,
+) -> Result<()> {
+    (T::routines().diag_solve)(side, d.into(), b.into())
+}
+
+pub(super) fn run_diag_solve<T: Number>(
+    side: Side,
+    d: Operand<'_, T>,
+    b: Target<'_, T>,
+) -> Result<()> {
+    let d = diagonal_for(side, d, b.view.shape())?;
+    check_nonzero(d.view)?;
+    combine(side, d, b, T::robust_div);
+    Ok(())
+}
+
+fn diagonal_for<T: Number>(
+    side: Side,
+    d: Operand<'_, T>,
+    shape: (usize, usize),
+) -> Result<Operand<'_, T>> {
+    match side {
+        Side::Left => column_of(
+            d,
+            shape.0,
+            shape,
+            "a diagonal on the left must be a vector as long as a column of B",
+        ),
+        Side::Right => column_of(
+            d,
+            shape.1,
+            shape,
+            "a diagonal on the right must be a vector as long as a row of B",
+        ),
+    }
+}
+
+/// Replaces each entry of `b` by `operation` of it and the entry of `d` for its row or column.
+#[inline]
+fn combine<T: Number>(
+    side: Side,
+    d: Operand<'_, T>,
+    b: Target<'_, T>,
+    operation: impl Fn(T, T) -> T,
+) {
+    let (Target { view, band }, transposed) = b.by_columns();
+    let spread = if (side == Side::Left) != transposed {
+        repeated(d.view, view.ncols())
+    } else {
+        repeated(d.view, view.nrows()).t()
+    };
+    zip(spread, view, band, |factor, entry| {
+        *entry = operation(*entry, if d.conj { factor.conj() } else { factor })
+    });
+}

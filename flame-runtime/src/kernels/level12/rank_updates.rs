@@ -1,0 +1,251 @@
+//! Adding one or two outer products to a matrix.
+
+use super::band::{has_dense_columns, repeated};
+use super::loops::{Term, add_terms};
+use super::operands::{column_of, order};
+use super::packed::Scratch;
+use super::{Number, Target};
+use crate::{Diag, FlaObj, Operand, Result, Scalar, Uplo};
+
+/// `A := alpha * x * yᵀ + A`. For `x * yᴴ`, pass `y.h()`. If `alpha` is zero, nothing is read.
+///
+/// ```
+/// use flame_runtime::{kernels::ger, matrix};
+///
+/// let mut a = matrix![2.0, 3.0; 4.0, 7.0];
+/// let [[alpha11, a12t], [mut a21, a22]] = a.obj().split(1, 1);
+/// flame_runtime::kernels::inv_scal(alpha11.pivot()?, &mut a21);
+/// ger(-1.0, &a21, &a12t, a22)?;
+/// assert_eq!(a, matrix![2.0, 3.0; 2.0, 1.0]);
+/// # Ok::<(), flame_runtime::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::ShapeMismatch`](crate::Error::ShapeMismatch) unless `x` and `y` are vectors, rows or
+/// columns, of the lengths that `A` calls for.
+#[inline]
+pub fn ger<'x, 'y, 'a, T: Scalar>(
+    alpha: T,
+    x: impl Into<Operand<'x, T>>,
+    y: impl Into<Operand<'y, T>>,
+    a: impl Into<Target<'a, T>>,
+) -> Result<()> {
+    (T::routines().ger)(alpha, x.into(), y.into(), a.into())
+}
+
+pub(super) fn run_ger<T: Number>(
+    alpha: T,
+    x: Operand<'_, T>,
+    y: Operand<'_, T>,
+    a: Target<'_, T>,
+) -> Result<()> {
+    let shape = a.view.shape();
+    let x = column_of(
+        x,
+        shape.0,
+        shape,
+        "ger: x must be a vector as long as a column of A",
+    )?;
+    let y = column_of(
+        y,
+        shape.1,
+        shape,
+        "ger: y must be a vector as long as a row of A",
+    )?;
+    if alpha != T::ZERO && !a.view.is_empty() {
+        let (a, transposed) = a.by_columns();
+        Scratch::with(|scratch| {
+            let term = outer_product(alpha, (x, y), transposed, scratch);
+            add([term], a);
+        });
+    }
+    Ok(())
+}
+
+/// `A := alpha * x * xᵀ + A`, in the triangle `uplo` only.
+///
+/// # Errors
+/// As for [`ger`], and if `A` is not square.
+#[inline]
+pub fn syr<'x, 'a, T: Scalar>(
+    uplo: Uplo,
+    alpha: T,
+    x: impl Into<Operand<'x, T>>,
+    a: impl Into<FlaObj<'a, T>>,
+) -> Result<()> {
+    (T::routines().syr)(
+        Mirror {
+            uplo,
+            hermitian: false,
+        },
+        alpha,
+        x.into(),
+        None,
+        a.into(),
+    )
+}
+
+/// `A := alpha * x * xᴴ + A`, in the triangle `uplo` only. The diagonal becomes real.
+///
+/// # Errors
+/// As for [`syr`].
+#[inline]
+pub fn her<'x, 'a, T: Scalar>(
+    uplo: Uplo,
+    alpha: T::Real,
+    x: impl Into<Operand<'x, T>>,
+    a: impl Into<FlaObj<'a, T>>,
+) -> Result<()> {
+    (T::routines().syr)(
+        Mirror {
+            uplo,
+            hermitian: true,
+        },
+        T::from_real(alpha),
+        x.into(),
+        None,
+        a.into(),
+    )
+}
+
+/// `A := alpha * x * yᵀ + alpha * y * xᵀ + A`, in the triangle `uplo` only.
+///
+/// # Errors
+/// As for [`syr`].
+#[inline]
+pub fn syr2<'x, 'y, 'a, T: Scalar>(
+    uplo: Uplo,
+    alpha: T,
+    x: impl Into<Operand<'x, T>>,
+    y: impl Into<Operand<'y, T>>,
+    a: impl Into<FlaObj<'a, T>>,
+) -> Result<()> {
+    (T::routines().syr)(
+        Mirror {
+            uplo,
+            hermitian: false,
+        },
+        alpha,
+        x.into(),
+        Some(y.into()),
+        a.into(),
+    )
+}
+
+/// `A := alpha * x * yᴴ + conj(alpha) * y * xᴴ + A`, in the triangle `uplo` only. The diagonal
+/// becomes real.
+///
+/// # Errors
+/// As for [`syr`].
+#[inline]
+pub fn her2<'x, 'y, 'a, T: Scalar>(
+    uplo: Uplo,
+    alpha: T,
+    x: impl Into<Operand<'x, T>>,
+    y: impl Into<Operand<'y, T>>,
+    a: impl Into<FlaObj<'a, T>>,
+) -> Result<()> {
+    (T::routines().syr)(
+        Mirror {
+            uplo,
+            hermitian: true,
+        },
+        alpha,
+        x.into(),
+        Some(y.into()),
+        a.into(),
+    )
+}
+
+/// The symmetry that an update keeps.
+#[derive(Clone, Copy)]
+pub(super) struct Mirror {
+    uplo: Uplo,
+    hermitian: bool,
+}
+
+pub(super) fn run_syr<T: Number>(
+    Mirror { uplo, hermitian }: Mirror,
+    alpha: T,
+    x: Operand<'_, T>,
+    y: Option<Operand<'_, T>>,
+    mut a: FlaObj<'_, T>,
+) -> Result<()> {
+    let n = order(a.shape(), "a symmetric update needs a square A")?;
+    let column = |vector| {
+        column_of(
+            vector,
+            n,
+            (n, n),
+            "a symmetric update needs vectors as long as a column of A",
+        )
+    };
+    let (x, y) = (column(x)?, y.map(column).transpose()?);
+    if alpha == T::ZERO || n == 0 {
+        return Ok(());
+    }
+    let mirrored = |vector| {
+        if hermitian {
+            Operand::conj(vector)
+        } else {
+            vector
+        }
+    };
+    let (target, transposed) = Target::triangle(&mut a, uplo, Diag::NonUnit).by_columns();
+    Scratch::with(|scratch| {
+        let first = outer_product(alpha, (x, mirrored(y.unwrap_or(x))), transposed, scratch);
+        let Some(y) = y else {
+            return add([first], target);
+        };
+        let alpha = if hermitian { alpha.conj() } else { alpha };
+        Scratch::with(|scratch| {
+            add(
+                [
+                    first,
+                    outer_product(alpha, (y, mirrored(x)), transposed, scratch),
+                ],
+                target,
+            )
+        });
+    });
+    if hermitian && T::IS_COMPLEX {
+        (0..n).for_each(|k| a[(k, k)] = T::from_real(a[(k, k)].re()));
+    }
+    Ok(())
+}
+
+/// `alpha * x * yᵀ`, or its transpose, with dense columns.
+#[inline]
+fn outer_product<'a, T: Number>(
+    alpha: T,
+    (x, y): (Operand<'a, T>, Operand<'a, T>),
+    transposed: bool,
+    scratch: &'a mut Scratch<T>,
+) -> Term<'a, T> {
+    let (x, y) = if transposed { (y, x) } else { (x, y) };
+    Term {
+        alpha,
+        x: repeated(scratch.read(x).into(), y.nrows()).into(),
+        weights: Some(y),
+    }
+}
+
+#[inline]
+fn add<T: Number, const N: usize>(terms: [Term<'_, T>; N], mut a: Target<'_, T>) {
+    if has_dense_columns(a.view.rb()) {
+        add_terms(&terms, &mut a);
+    } else {
+        add_strided(&terms, a);
+    }
+}
+
+#[inline(never)]
+fn add_strided<T: Number>(terms: &[Term<'_, T>], Target { mut view, band }: Target<'_, T>) {
+    for j in 0..view.ncols() {
+        for term in terms {
+            let factor = term.factor(j);
+            band.rows(j, view.nrows())
+                .for_each(|i| view[(i, j)] += factor * term.x.entry(i, j));
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! The operations that algorithms are made of, named as in the BLAS.
+//!
+//! Options are part of the operands: `a.t()`, `a.h()`, `a.unit_lower()`, `a.hermitian(uplo)`. A
+//! vector is a view with one row or one column. Any strides will do, and shapes are checked before
+//! anything is written.
+
+mod level12;
+
+pub(crate) use level12::HasRoutines;
+pub use level12::{
+    Norm, Source, Target, axpy, check_nonzero, copy, diag_mul, diag_solve, dot, fill, gemv, ger,
+    her, her2, iamax, inv_scal, norm, nrm2, scal, shift_diagonal, solve_small, sqrt_pivot, swap,
+    swap_rows, swap_rows_inverse, symv, syr, syr2, trmv, trsv,
+};
