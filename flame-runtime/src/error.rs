@@ -80,6 +80,18 @@ impl Error {
         std::hint::cold_path();
         Err(Self::ShapeMismatch { rule, left, right })
     }
+
+    /// Passes on a block size with which a loop will end.
+    ///
+    /// # Errors
+    /// [`Error::ZeroBlockSize`] if it is zero and the loop has `remaining` work to do.
+    #[inline]
+    pub fn check_block_size(size: usize, remaining: usize) -> Result<usize> {
+        if size == 0 && remaining > 0 {
+            return Err(Self::ZeroBlockSize);
+        }
+        Ok(size)
+    }
 }
 
 impl fmt::Display for Error {

@@ -1,6 +1,6 @@
 //! How a kernel is to read a view: conjugated, as a triangle, or as half of a symmetric matrix.
 
-use crate::{FlaObj, FlaRef, Matrix, Scalar};
+use crate::{Entry, FlaObj, FlaRef, Matrix, Scalar};
 
 /// The side on which a triangular or symmetric matrix multiplies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -312,6 +312,8 @@ operand_from!(
     &FlaRef<'a, T>,
     FlaObj<'a, T>,
     &'a FlaObj<'_, T>,
+    Entry<FlaObj<'a, T>>,
+    Entry<FlaRef<'a, T>>,
     &'a Matrix<T>,
     &'a [T],
     &'a T

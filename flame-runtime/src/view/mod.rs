@@ -1,11 +1,13 @@
 //! Strided views of matrices: [`FlaRef`] to read, [`FlaObj`] to write.
 
 mod display;
+mod entry;
 mod exclusive;
 mod raw;
 mod shared;
 mod slices;
 
+pub use entry::Entry;
 pub use exclusive::FlaObj;
 pub(crate) use raw::RawView;
 pub use shared::FlaRef;

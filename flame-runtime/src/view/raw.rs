@@ -6,14 +6,14 @@ use std::ops::{Bound, Range, RangeBounds};
 ///
 /// Every safe method gives a view of some of the same entries, each at most once. The pointer of
 /// an empty view may lie anywhere, hence the wrapping arithmetic.
-pub(crate) struct RawView<T> {
-    pub ptr: *const T,
-    pub nrows: usize,
-    pub ncols: usize,
-    pub row_stride: isize,
-    pub col_stride: isize,
+pub struct RawView<T> {
+    pub(crate) ptr: *const T,
+    pub(crate) nrows: usize,
+    pub(crate) ncols: usize,
+    pub(crate) row_stride: isize,
+    pub(crate) col_stride: isize,
     /// The place of entry (0, 0) in the whole matrix. Only errors use it.
-    pub origin: (usize, usize),
+    pub(crate) origin: (usize, usize),
 }
 
 impl<T> Clone for RawView<T> {
@@ -26,7 +26,11 @@ impl<T> Copy for RawView<T> {}
 
 impl<T> RawView<T> {
     #[inline]
-    pub fn new(ptr: *const T, (nrows, ncols): (usize, usize), strides: (isize, isize)) -> Self {
+    pub(crate) fn new(
+        ptr: *const T,
+        (nrows, ncols): (usize, usize),
+        strides: (isize, isize),
+    ) -> Self {
         Self {
             ptr,
             nrows,
@@ -38,7 +42,7 @@ impl<T> RawView<T> {
     }
 
     #[inline]
-    pub fn address(self, i: usize, j: usize) -> *const T {
+    pub(crate) fn address(self, i: usize, j: usize) -> *const T {
         let down = (i as isize).wrapping_mul(self.row_stride);
         let across = (j as isize).wrapping_mul(self.col_stride);
         self.ptr.wrapping_offset(down.wrapping_add(across))
@@ -46,13 +50,13 @@ impl<T> RawView<T> {
 
     /// The address of an entry that exists.
     #[inline]
-    pub fn entry(self, i: usize, j: usize) -> Option<*const T> {
+    pub(crate) fn entry(self, i: usize, j: usize) -> Option<*const T> {
         (i < self.nrows && j < self.ncols).then(|| self.address(i, j))
     }
 
     #[inline]
     #[track_caller]
-    pub fn expect_entry(self, i: usize, j: usize) -> *const T {
+    pub(crate) fn expect_entry(self, i: usize, j: usize) -> *const T {
         match self.entry(i, j) {
             Some(address) => address,
             None => no_such_entry((i, j), (self.nrows, self.ncols)),
@@ -62,7 +66,7 @@ impl<T> RawView<T> {
     /// The row and column of entry `k` of a vector.
     #[inline]
     #[track_caller]
-    pub fn vector_position(self, k: usize) -> (usize, usize) {
+    pub(crate) fn vector_position(self, k: usize) -> (usize, usize) {
         match (self.nrows, self.ncols) {
             (_, 1) => (k, 0),
             (1, _) => (0, k),
@@ -72,7 +76,7 @@ impl<T> RawView<T> {
 
     /// The result is part of `self` only if both ranges are in order and in bounds.
     #[inline]
-    pub fn block_unchecked(self, rows: Range<usize>, cols: Range<usize>) -> Self {
+    pub(crate) fn block_unchecked(self, rows: Range<usize>, cols: Range<usize>) -> Self {
         Self {
             ptr: self.address(rows.start, cols.start),
             nrows: rows.end - rows.start,
@@ -87,7 +91,11 @@ impl<T> RawView<T> {
 
     #[inline]
     #[track_caller]
-    pub fn block(self, rows: impl RangeBounds<usize>, cols: impl RangeBounds<usize>) -> Self {
+    pub(crate) fn block(
+        self,
+        rows: impl RangeBounds<usize>,
+        cols: impl RangeBounds<usize>,
+    ) -> Self {
         self.block_unchecked(
             resolve(rows, self.nrows, "rows"),
             resolve(cols, self.ncols, "columns"),
@@ -95,7 +103,7 @@ impl<T> RawView<T> {
     }
 
     #[inline]
-    pub fn transposed(self) -> Self {
+    pub(crate) fn transposed(self) -> Self {
         Self {
             ptr: self.ptr,
             nrows: self.ncols,
@@ -107,7 +115,7 @@ impl<T> RawView<T> {
     }
 
     #[inline]
-    pub fn rows_reversed(self) -> Self {
+    pub(crate) fn rows_reversed(self) -> Self {
         Self {
             ptr: self.address(self.nrows.saturating_sub(1), 0),
             row_stride: self.row_stride.wrapping_neg(),
@@ -117,12 +125,12 @@ impl<T> RawView<T> {
     }
 
     #[inline]
-    pub fn cols_reversed(self) -> Self {
+    pub(crate) fn cols_reversed(self) -> Self {
         self.transposed().rows_reversed().transposed()
     }
 
     #[inline]
-    pub fn diagonal(self) -> Self {
+    pub(crate) fn diagonal(self) -> Self {
         Self {
             nrows: self.nrows.min(self.ncols),
             ncols: 1,
@@ -134,7 +142,7 @@ impl<T> RawView<T> {
     /// Column `j` as a pointer and a length, if its entries are adjacent and ascending.
     #[inline]
     #[track_caller]
-    pub fn contiguous_col(self, j: usize) -> Option<*const [T]> {
+    pub(crate) fn contiguous_col(self, j: usize) -> Option<*const [T]> {
         let col = self.block(.., j..=j);
         let start = if col.nrows == 0 {
             std::ptr::dangling()
@@ -147,7 +155,7 @@ impl<T> RawView<T> {
 
     /// The addresses of all entries, column by column.
     #[inline]
-    pub fn addresses(self) -> impl Iterator<Item = *const T> {
+    pub(crate) fn addresses(self) -> impl Iterator<Item = *const T> {
         let ncols = if self.nrows == 0 { 0 } else { self.ncols };
         (0..ncols).flat_map(move |j| (0..self.nrows).map(move |i| self.address(i, j)))
     }
