@@ -1,1 +1,72 @@
-//! The `#[flame_algorithm]` attribute.
+//! The [`#[flame_algorithm]`](macro@flame_algorithm) attribute. The code that it emits calls
+//! `flame_runtime`, which must be a dependency under that name.
+
+#![forbid(unsafe_code)]
+
+mod hand_written;
+mod parse;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use parse::{Arguments, Function};
+
+/// Makes a function a FLAME loop. The body is the update; the attribute adds the partitioning, the
+/// guard, the repartitioning and the moving of the thick lines.
+///
+/// ```
+/// use flame_macros::flame_algorithm;
+/// use flame_runtime::kernels::{ger, inv_scal};
+/// use flame_runtime::{FlaObj, Result, Scalar, matrix};
+///
+/// #[flame_algorithm(partition(a: TL))]
+/// fn lu<T: Scalar>(a: FlaObj<'_, T>) -> Result<()> {
+///     inv_scal(alpha11.pivot()?, a21);
+///     ger(-T::ONE, a21, a12t, a22)
+/// }
+///
+/// let mut a = matrix![2.0, 3.0; 4.0, 7.0];
+/// lu(a.obj())?;
+/// assert_eq!(a, matrix![2.0, 3.0; 2.0, 1.0]);
+/// # Ok::<(), flame_runtime::Error>(())
+/// ```
+///
+/// | argument | meaning |
+/// |---|---|
+/// | `partition(a: TL, b: T)` | The parameters to partition, each with the part that starts empty: `TL`, `TR`, `BL`, `BR`, `T`, `B`, `L` or `R`. The first sets the length of the sweep. |
+/// | `block = nb` | The block size, any `usize` expression. Without it the loop is unblocked. |
+/// | `inner = path` | The function that `inner(..)` calls in the body. |
+///
+/// The blocks are `a00` to `a22`, or `b0`, `b1` and `b2`. A panel is named by its first and last
+/// blocks: `a11_21`, `b1_2`. An unblocked loop also has the rows `a10t`, `a12t` and `b1t`, and the
+/// scalars `alpha11` and `beta1`.
+#[proc_macro_attribute]
+pub fn flame_algorithm(
+    arguments: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    let function = match syn::parse::<Function>(item.clone()) {
+        Ok(function) => function,
+        Err(error) => {
+            return TokenStream::from_iter([error.into_compile_error(), item.into()]).into();
+        }
+    };
+    expand(arguments.into(), &function)
+        .unwrap_or_else(|error| with_stub(error, &function))
+        .into()
+}
+
+fn expand(arguments: TokenStream, function: &Function) -> syn::Result<TokenStream> {
+    let arguments: Arguments = syn::parse2(arguments)?;
+    hand_written::expand(&arguments, function)
+}
+
+/// The error, and the function without its work, so that its callers cause no further errors.
+fn with_stub(error: syn::Error, function: &Function) -> TokenStream {
+    let error = error.into_compile_error();
+    let stub = function.with_body(
+        &quote!(#[allow(unused_variables, unused_mut)]),
+        &quote!(::core::unreachable!()),
+    );
+    quote!(#error #stub)
+}

@@ -1,0 +1,10 @@
+//! The attribute, used as a user would use it. What it emits must pass the strictest lints.
+
+#![deny(warnings, clippy::pedantic)]
+#![allow(
+    clippy::float_cmp,
+    clippy::cast_precision_loss,
+    reason = "small integers are exact"
+)]
+
+mod hand_written;
