@@ -48,7 +48,6 @@ impl Context {
 
 /// Whether a test has asked for tiny blocks; never so in other builds.
 #[inline(always)]
-#[allow(dead_code)]
 pub(crate) fn tiny_blocks() -> bool {
     #[cfg(test)]
     return Context::current().tiny_blocks;

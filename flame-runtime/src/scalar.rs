@@ -7,7 +7,7 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 use num_complex::Complex;
 
 /// Closes [`Scalar`] to other types. It is not exported, so it cannot be named outside the crate.
-pub trait Sealed: Sized + crate::kernels::HasRoutines {}
+pub trait Sealed: Sized + crate::kernels::HasRoutines + crate::kernels::HasLevel3 {}
 
 impl Sealed for f32 {}
 impl Sealed for f64 {}

@@ -64,7 +64,6 @@ type Task<'a> = dyn Fn(usize) + Sync + 'a;
 /// Tasks start in order, and the kernels that they call are sequential. The caller takes tasks
 /// too, and waits only for those that another thread has begun. So it never runs foreign rayon
 /// jobs meanwhile, and finishes even if the pool is busy, or gone after a `fork`.
-#[allow(dead_code)]
 pub(crate) fn for_each_task(threads: usize, count: usize, task: &Task<'_>) {
     let helpers = threads.min(count).saturating_sub(1);
     let mut context = Context::current();

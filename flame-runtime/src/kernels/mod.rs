@@ -5,7 +5,10 @@
 //! anything is written.
 
 mod level12;
+mod level3;
 
+pub(crate) use level3::HasLevel3;
+pub use level3::{gemm, gemmt, her2k, herk, symm, syr2k, syrk, trmm, trsm};
 pub(crate) use level12::HasRoutines;
 pub use level12::{
     Norm, Source, Target, axpy, check_nonzero, copy, diag_mul, diag_solve, dot, fill, gemv, ger,

@@ -101,10 +101,10 @@ pub(crate) trait Kernel<T: Element> {
 /// Compiles the items that it wraps for one instruction set.
 macro_rules! compiled_for {
     (Avx512 $($item:item)*) => {
-        $(#[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma")] $item)*
+        $(#[inline(never)] #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma")] $item)*
     };
     (Avx2 $($item:item)*) => {
-        $(#[target_feature(enable = "avx2,fma")] $item)*
+        $(#[inline(never)] #[target_feature(enable = "avx2,fma")] $item)*
     };
     ($other:ident $($item:item)*) => {
         $(#[inline(never)] $item)*

@@ -6,7 +6,7 @@ use crate::{Diag, FlaObj, FlaRef, Scalar, Uplo};
 
 /// The entries (i, j) with `first <= i - j <= last`: a whole matrix, a triangle or a diagonal.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Band {
+pub(crate) struct Band {
     first: isize,
     last: isize,
 }
@@ -48,6 +48,22 @@ impl Band {
         }
     }
 
+    /// The same entries, counted from the corner (i, j) of a block.
+    #[inline(always)]
+    pub fn seen_from(self, i: usize, j: usize) -> Self {
+        let shift = i.wrapping_sub(j) as isize;
+        Self {
+            first: self.first.saturating_sub(shift),
+            last: self.last.saturating_sub(shift),
+        }
+    }
+
+    /// Whether the band holds all of a matrix that is not empty.
+    #[inline(always)]
+    pub fn covers(self, nrows: usize, ncols: usize) -> bool {
+        self.first <= 1 - ncols as isize && self.last >= nrows as isize - 1
+    }
+
     /// The rows that the band has in column `j`: a range in order, within `0..nrows`.
     #[inline(always)]
     pub fn rows(self, j: usize, nrows: usize) -> Range<usize> {
@@ -58,7 +74,7 @@ impl Band {
 
 /// Whether a view is better walked along its rows than down its columns.
 #[inline]
-pub(super) fn prefers_rows<T>(a: FlaRef<'_, T>) -> bool {
+pub(crate) fn prefers_rows<T>(a: FlaRef<'_, T>) -> bool {
     a.ncols() > 1
         && (a.nrows() == 1 || a.col_stride().unsigned_abs() < a.row_stride().unsigned_abs())
 }

@@ -4,7 +4,7 @@
 //! prefix `run_`, which is reached through [`Routines`], so that it is compiled here once and never
 //! in a user's crate. Those functions are safe code over the SIMD loops in [`loops`].
 
-mod band;
+pub(super) mod band;
 mod diagonal;
 mod entrywise;
 mod loops;
@@ -16,7 +16,7 @@ mod products;
 mod rank_updates;
 mod reductions;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod triangular;
 
 pub use diagonal::{check_nonzero, diag_mul, diag_solve, shift_diagonal, sqrt_pivot};
@@ -34,7 +34,7 @@ use crate::{Complex, FlaObj, FlaRef, Operand, Result, Scalar, Side, Symmetric, T
 use rank_updates::Mirror;
 
 /// A scalar type with both its arithmetic and its registers.
-trait Number: Scalar + Element<Part = <Self as Scalar>::Real> {}
+pub(crate) trait Number: Scalar + Element<Part = <Self as Scalar>::Real> {}
 
 impl<T: Scalar + Element<Part = <T as Scalar>::Real>> Number for T {}
 

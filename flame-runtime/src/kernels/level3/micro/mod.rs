@@ -1,0 +1,152 @@
+//! All of level 3 that depends on the instruction set, from one source.
+//!
+//! A tile of the result is up to [`HEIGHT`] registers high, and is held in registers while a
+//! panel of the left factor streams past as whole registers and one of the right factor as single
+//! reals. A complex column counts as two real ones, so one inner loop serves every scalar type.
+
+mod pack;
+mod substitute;
+mod sums;
+mod update;
+
+pub(crate) use substitute::Substitution;
+pub(crate) use update::Update;
+
+use super::grid::Grid;
+use crate::Complex;
+use crate::isa::{Family, Isa};
+use crate::kernels::level12::Number;
+use crate::simd::{Element, Simd, compiled_for};
+
+/// The registers in a column of a whole tile.
+pub(crate) const HEIGHT: usize = 3;
+
+pub(crate) type Pack<T> = unsafe fn(Grid<T>, (usize, usize), *mut T, usize);
+
+/// The microkernels of one scalar type and instruction set. To hold one is proof that the CPU can
+/// run it; the rest of each contract is on the function of the same name.
+pub(crate) struct Micro<T> {
+    /// The scalars in a register: a power of two.
+    pub lanes: usize,
+    /// The columns of a whole tile: a power of two.
+    pub width: usize,
+    /// By height in registers, from 1; then for half the width and for all of it.
+    update: [[unsafe fn(&Update<T>); 2]; HEIGHT],
+    substitute: [unsafe fn(&Substitution<T>); HEIGHT],
+    /// [`pack::pack`] for panels as high as a tile.
+    pub pack_left: Pack<T>,
+    /// [`pack::pack`] for panels as high as a tile is wide.
+    pub pack_right: Pack<T>,
+    /// [`pack::copy`].
+    pub copy: unsafe fn(Grid<T>, (usize, usize), Grid<T>),
+}
+
+impl<T> Micro<T> {
+    /// The rows of a whole tile.
+    #[inline(always)]
+    pub fn height(&self) -> usize {
+        HEIGHT * self.lanes
+    }
+
+    /// The registers that `rows` fill, without a division.
+    #[inline(always)]
+    pub fn whole_registers(&self, rows: usize) -> usize {
+        rows >> self.lanes.trailing_zeros()
+    }
+
+    /// The registers that `rows` need.
+    #[inline(always)]
+    pub fn registers(&self, rows: usize) -> usize {
+        self.whole_registers(rows + self.lanes - 1)
+    }
+
+    /// # Safety
+    /// See [`Update`].
+    #[inline(always)]
+    pub unsafe fn update(&self, job: &Update<T>) {
+        let wide = 2 * job.ncols > self.width;
+        // SAFETY: the caller's.
+        unsafe { self.update[self.registers(job.nrows) - 1][usize::from(wide)](job) }
+    }
+
+    /// # Safety
+    /// See [`Substitution`].
+    #[inline(always)]
+    pub unsafe fn substitute(&self, nrows: usize, job: &Substitution<T>) {
+        // SAFETY: the caller's.
+        unsafe { self.substitute[self.registers(nrows) - 1](job) }
+    }
+}
+
+/// A scalar type with its microkernels.
+pub(crate) trait Tiled: Number {
+    /// Those of the current instruction set.
+    fn micro() -> &'static Micro<Self>;
+}
+
+/// `$width` and `$narrow` count real columns: what fits the registers, and what edges use.
+macro_rules! micro {
+    ($scalar:ty, $family:ident, $width:literal, $narrow:literal) => {{
+        type T = $scalar;
+        type V = <T as Element>::$family;
+        const LANES: usize = Simd::<T, V>::LANES;
+        const WIDTH: usize = $width / T::PARTS;
+        compiled_for! { $family
+            unsafe fn update<const H: usize, const W: usize>(job: &Update<T>) {
+                // SAFETY: the caller's, here and below.
+                unsafe { update::update::<T, V, H, W>(job, merge) }
+            }
+            unsafe fn merge(job: &Update<T>, tile: Grid<T>, first_row: usize) {
+                // SAFETY: as above.
+                unsafe { update::merge::<T, V>(job, tile, first_row) }
+            }
+            unsafe fn substitute<const H: usize>(job: &Substitution<T>) {
+                // SAFETY: as above.
+                unsafe { substitute::substitute::<T, V, H, $width>(job) }
+            }
+            unsafe fn pack<const ROWS: usize>(from: Grid<T>, shape: (usize, usize), to: *mut T, depth: usize) {
+                // SAFETY: as above.
+                unsafe { pack::pack::<T, V, ROWS>(from, shape, to, depth, copy) }
+            }
+            unsafe fn copy(from: Grid<T>, shape: (usize, usize), to: Grid<T>) {
+                // SAFETY: as above.
+                unsafe { pack::copy::<T, V>(from, shape, to) }
+            }
+        }
+        static MICRO: Micro<T> = Micro {
+            lanes: LANES,
+            width: WIDTH,
+            update: [
+                [update::<1, $narrow>, update::<1, $width>],
+                [update::<2, $narrow>, update::<2, $width>],
+                [update::<3, $narrow>, update::<3, $width>],
+            ],
+            substitute: [substitute::<1>, substitute::<2>, substitute::<3>],
+            pack_left: pack::<{ HEIGHT * LANES }>,
+            pack_right: pack::<WIDTH>,
+            copy,
+        };
+        &MICRO
+    }};
+}
+
+macro_rules! tiled {
+    ($($scalar:ty),*) => {$(
+        impl Tiled for $scalar {
+            #[inline]
+            fn micro() -> &'static Micro<Self> {
+                match Isa::current().family() {
+                    #[cfg(target_arch = "x86_64")]
+                    Family::Avx512 => micro!($scalar, Avx512, 8, 4),
+                    #[cfg(target_arch = "x86_64")]
+                    Family::Avx2 => micro!($scalar, Avx2, 4, 4),
+                    Family::Portable => micro!($scalar, Portable, 4, 4),
+                    #[cfg(test)]
+                    Family::Emulated512 => micro!($scalar, Emulated512, 8, 4),
+                }
+            }
+        }
+    )*};
+}
+
+tiled!(f32, f64, Complex<f32>, Complex<f64>);

@@ -1,0 +1,114 @@
+//! Copying blocks into the order in which the microkernels read them.
+
+use crate::kernels::level3::grid::Grid;
+use crate::kernels::level12::Number;
+use crate::simd::{Simd, Vector, prefetch};
+
+/// How many columns ahead a source is fetched into the cache.
+const AHEAD: usize = 4;
+
+/// Cuts a block into panels of `ROWS` rows, each dense and column-major with room for `depth`
+/// columns. The last panel is filled up with zeros to a whole register.
+///
+/// # Safety
+/// The CPU has `V`; `from` can be read, and the panels written. `copy` is [`copy`].
+#[inline(always)]
+pub(super) unsafe fn pack<T: Number, V: Vector<Real = T::Part>, const ROWS: usize>(
+    from: Grid<T>,
+    (nrows, ncols): (usize, usize),
+    to: *mut T,
+    depth: usize,
+    copy: unsafe fn(Grid<T>, (usize, usize), Grid<T>),
+) {
+    let lanes = Simd::<T, V>::LANES;
+    let panel = |top: usize| Grid::dense(to.wrapping_add(top * depth), ROWS);
+    let mut top = 0;
+    // SAFETY: the caller's.
+    unsafe {
+        if from.down == 1 && nrows >= ROWS {
+            // Down each column in turn, which is how the source lies in memory.
+            for j in 0..ncols {
+                top = 0;
+                while top + ROWS <= nrows {
+                    let entries = from.from(top, j);
+                    for i in (0..ROWS).step_by(64 / size_of::<T>()) {
+                        prefetch(entries.at(0, AHEAD).wrapping_add(i));
+                    }
+                    *panel(top).at(0, j).cast::<[T; ROWS]>() = *entries.start.cast::<[T; ROWS]>();
+                    top += ROWS;
+                }
+            }
+        }
+        while top < nrows {
+            let rows = ROWS.min(nrows - top);
+            // Narrower panels are read entry by entry, and never past their last row.
+            if ROWS.is_multiple_of(lanes) && rows % lanes != 0 {
+                for j in 0..ncols {
+                    Simd::<T, V>::zero().store(panel(top).at(rows / lanes * lanes, j));
+                }
+            }
+            copy(from.from(top, 0), (rows, ncols), panel(top));
+            top += ROWS;
+        }
+    }
+}
+
+/// Copies a block between any two layouts.
+///
+/// # Safety
+/// The CPU has `V`; `from` can be read and `to` written, and they do not overlap.
+#[inline(always)]
+pub(super) unsafe fn copy<T: Number, V: Vector<Real = T::Part>>(
+    from: Grid<T>,
+    (nrows, ncols): (usize, usize),
+    to: Grid<T>,
+) {
+    let (from, nrows, ncols, to) = match to.down {
+        1 => (from, nrows, ncols, to),
+        _ => (from.t(), ncols, nrows, to.t()),
+    };
+    let lanes = Simd::<T, V>::LANES;
+    // SAFETY: the caller's; every access below is within the shape.
+    unsafe {
+        if to.down == 1 && from.down == 1 {
+            let whole = nrows / lanes * lanes;
+            let mask = Simd::<T, V>::mask(0..nrows - whole);
+            for j in 0..ncols {
+                let (from, to) = (from.at(0, j), to.at(0, j));
+                let mut i = 0;
+                while i < whole {
+                    Simd::<T, V>::load(from.wrapping_add(i)).store(to.wrapping_add(i));
+                    // This also keeps the loop from becoming a call of `memcpy`.
+                    prefetch(from.wrapping_add(i + nrows));
+                    i += lanes;
+                }
+                if whole < nrows {
+                    let rest = Simd::<T, V>::load_masked(from.wrapping_add(whole), mask);
+                    rest.store_masked(to.wrapping_add(whole), mask);
+                }
+            }
+            return;
+        }
+        let (mut height, mut width) = (0, 0);
+        if to.down == 1 && from.across == 1 {
+            (height, width) = (nrows / 4 * 4, ncols / 4 * 4);
+            // A cache line of each row at a time, so that rows a power of two apart are read once.
+            let line = (64 / size_of::<T>()).max(4);
+            for left in (0..width).step_by(line) {
+                for i in (0..height).step_by(4) {
+                    let mut j = left;
+                    while j < width.min(left + line) {
+                        V::transpose4(from.at(i, j), from.down, to.at(i, j), to.across);
+                        j += 4;
+                    }
+                }
+            }
+        }
+        for j in if height == nrows { width } else { 0 }..ncols {
+            for i in if j < width { height } else { 0 }..nrows {
+                // Volatile, or the compiler adds vector loops for strides that never get here.
+                *to.at(i, j) = from.at(i, j).read_volatile();
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The microkernel of a triangular solve or product: the update and the triangle, fused.
+
+use super::sums::Sums;
+use crate::kernels::level3::grid::Grid;
+use crate::kernels::level12::Number;
+use crate::simd::{Simd, Vector};
+
+/// One step of `X := X * U⁻¹` or `X := X * U`, for upper triangular `U` and a panel `X = (X0 X1)`:
+/// `X1 := (X1 - X0 * U01) * U11⁻¹`, or `X1 := X0 * U01 + X1 * U11`.
+///
+/// `X1` is not empty and at most a tile. The columns of `x` hold adjacent entries, and can be read
+/// and written up to a whole number of registers. Of `u11`, only the strict triangle is read.
+pub(crate) struct Substitution<T> {
+    pub solve: bool,
+    pub x: Grid<T>,
+    /// The columns of `X0`.
+    pub depth: usize,
+    /// The columns of `X1`.
+    pub ncols: usize,
+    pub u01: Grid<T>,
+    pub u11: Grid<T>,
+    /// Whether `u01` and `u11` are to be conjugated.
+    pub conj: bool,
+    /// What multiplies each column of `X1`: the diagonal or its reciprocals, unless that is unit.
+    pub scales: Option<*const T>,
+    /// `depth` entries from here on are fetched into the cache. Any address will do.
+    pub ahead: *const T,
+}
+
+/// # Safety
+/// The CPU has `V`; `job` is as [`Substitution`] says, with `H` registers in a column of `x`.
+#[inline(always)]
+pub(super) unsafe fn substitute<
+    T: Number,
+    V: Vector<Real = T::Part>,
+    const H: usize,
+    const W: usize,
+>(
+    job: &Substitution<T>,
+) {
+    let (lanes, width) = (Simd::<T, V>::LANES, Sums::<T, V, H, W>::NCOLS);
+    let Substitution {
+        solve,
+        x,
+        depth,
+        ncols,
+        u01,
+        u11,
+        conj,
+        scales,
+        ahead,
+    } = *job;
+    // SAFETY: the caller's. `u11` is read only right of the diagonal and left of `ncols`.
+    unsafe {
+        let mut sums = Sums::<T, V, H, W>::of(x, u01, depth, ncols, ahead);
+        for j in 0..width {
+            let entries = x.at(0, depth + j);
+            let mut column = Sums::<T, V, H, W>::load(entries);
+            let mut new = column;
+            if solve {
+                for (i, new) in new.iter_mut().enumerate() {
+                    *new = new.sub(sums.get(i, j, conj).0);
+                }
+            }
+            if let Some(scales) = scales {
+                let scale = Simd::<T, V>::splat(*scales.wrapping_add(j));
+                for new in &mut new {
+                    *new = (Simd::new(*new) * scale).0;
+                }
+            }
+            if solve {
+                column = new;
+            } else {
+                for (i, new) in new.iter_mut().enumerate() {
+                    *new = new.add(sums.get(i, j, conj).0);
+                }
+            }
+            for (i, new) in new.into_iter().enumerate() {
+                new.store(entries.wrapping_add(i * lanes).cast());
+            }
+            if j + 1 == ncols {
+                break;
+            }
+            for later in 0..width {
+                if later > j {
+                    sums.add(later, column, u11.at(j, later.min(ncols - 1)));
+                }
+            }
+        }
+    }
+}

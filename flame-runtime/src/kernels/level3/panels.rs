@@ -1,0 +1,189 @@
+//! A block of a factor as the microkernel reads it: where it lies, or packed.
+
+use std::ops::Range;
+
+use super::grid::Grid;
+use super::micro::Pack;
+use crate::{Scalar, Uplo};
+
+/// How the triangle that is not stored follows from the one that is.
+#[derive(Clone, Copy)]
+pub(super) struct Mirror {
+    pub uplo: Uplo,
+    pub hermitian: bool,
+}
+
+/// A factor whose columns are the terms of the product: the left one, or the right one transposed.
+#[derive(Clone, Copy)]
+pub(super) struct Input<T> {
+    pub grid: Grid<T>,
+    /// Left to the microkernel.
+    pub conj: bool,
+    pub mirror: Option<Mirror>,
+}
+
+/// Panels of equal height, the next one beginning `step` entries after this one.
+#[derive(Clone, Copy)]
+pub(super) struct Panels<T> {
+    pub first: Grid<T>,
+    pub step: isize,
+}
+
+impl<T: Copy> Panels<T> {
+    #[inline(always)]
+    pub fn dense(start: *mut T, height: usize, depth: usize) -> Self {
+        Self {
+            first: Grid::dense(start, height),
+            step: (height * depth) as isize,
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Grid<T> {
+        let start = self
+            .first
+            .start
+            .wrapping_offset(self.step.wrapping_mul(index as isize));
+        Grid {
+            start,
+            ..self.first
+        }
+    }
+}
+
+impl<T: Scalar> Input<T> {
+    #[inline]
+    pub fn t(self) -> Self {
+        let mirror = self.mirror.map(|mirror| Mirror {
+            uplo: mirror.uplo.t(),
+            ..mirror
+        });
+        Self {
+            grid: self.grid.t(),
+            mirror,
+            ..self
+        }
+    }
+
+    /// The block at (i, j) of a general matrix, where it lies.
+    #[inline]
+    pub fn in_place(&self, i: usize, j: usize, height: usize) -> Panels<T> {
+        Panels {
+            first: self.grid.from(i, j),
+            step: self.grid.down.wrapping_mul(height as isize),
+        }
+    }
+
+    /// Packs a block into panels of `height` rows, with the `pack` for that height.
+    ///
+    /// # Safety
+    /// The block can be read, and `to` has room for it in whole panels.
+    #[inline]
+    pub unsafe fn packed(
+        &self,
+        rows: Range<usize>,
+        cols: Range<usize>,
+        (pack, height): (Pack<T>, usize),
+        to: *mut T,
+    ) -> Panels<T> {
+        let depth = cols.len();
+        // SAFETY: the caller's.
+        unsafe {
+            match self.mirror {
+                None => pack(
+                    self.grid.from(rows.start, cols.start),
+                    (rows.len(), depth),
+                    to,
+                    depth,
+                ),
+                Some(mirror) => mirror.pack(self.grid, rows, cols, (pack, height), to),
+            }
+        }
+        Panels::dense(to, height, depth)
+    }
+}
+
+impl Mirror {
+    /// As [`Input::packed`]. Only the squares on the diagonal go entry by entry.
+    unsafe fn pack<T: Scalar>(
+        self,
+        stored: Grid<T>,
+        rows: Range<usize>,
+        cols: Range<usize>,
+        (pack, height): (Pack<T>, usize),
+        to: *mut T,
+    ) {
+        let depth = cols.len();
+        let side = |uplo: Uplo| match uplo == self.uplo {
+            true => (stored, false),
+            false => (stored.t(), T::IS_COMPLEX && self.hermitian),
+        };
+        let inside = |j: usize| j.clamp(cols.start, cols.end);
+        let off_diagonal = rows.end <= cols.start || cols.end <= rows.start;
+        let at_once = if off_diagonal { rows.len() } else { height };
+        for top in rows.clone().step_by(at_once) {
+            let nrows = at_once.min(rows.end - top);
+            let place = |i: usize, j: usize| {
+                Grid::dense(to.wrapping_add((top - rows.start + i) * depth), height)
+                    .from(0, j - cols.start)
+            };
+            let square = inside(top)..inside(top + nrows);
+            for (part, uplo) in [
+                (cols.start..square.start, Uplo::Lower),
+                (square.end..cols.end, Uplo::Upper),
+            ] {
+                let ((from, conj), shape) = (side(uplo), (nrows, part.len()));
+                // SAFETY: the caller's; the part lies within one triangle.
+                unsafe {
+                    pack(
+                        from.from(top, part.start),
+                        shape,
+                        place(0, part.start).start,
+                        depth,
+                    );
+                    for i in (0..if conj { nrows } else { 0 }).step_by(height) {
+                        conjugate(place(i, part.start), (height.min(nrows - i), part.len()));
+                    }
+                }
+            }
+            // SAFETY: the caller's. Zeros are packed first, for the sake of the padding.
+            unsafe {
+                let mut zero = T::ZERO;
+                let zeros = Grid {
+                    start: &raw mut zero,
+                    down: 0,
+                    across: 0,
+                };
+                if nrows < height {
+                    pack(
+                        zeros,
+                        (nrows, square.len()),
+                        place(0, square.start).start,
+                        depth,
+                    );
+                }
+                for j in square {
+                    for i in top..top + nrows {
+                        let (from, conj) = side(if i < j { Uplo::Upper } else { Uplo::Lower });
+                        let entry = *from.at(i, j);
+                        *place(0, j).at(i - top, 0) = match (self.hermitian && i == j, conj) {
+                            (true, _) => T::from_real(entry.re()),
+                            (false, true) => entry.conj(),
+                            (false, false) => entry,
+                        };
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// # Safety
+/// The block can be read and written, and its columns hold adjacent entries.
+unsafe fn conjugate<T: Scalar>(block: Grid<T>, (nrows, ncols): (usize, usize)) {
+    for j in 0..ncols {
+        // SAFETY: the caller's.
+        let column = unsafe { std::slice::from_raw_parts_mut(block.at(0, j), nrows) };
+        column.iter_mut().for_each(|entry| *entry = entry.conj());
+    }
+}

@@ -1,0 +1,142 @@
+//! Every block size and threshold of level 3. They affect speed and rounding, nothing else.
+
+use std::sync::LazyLock;
+
+use super::blocked::Problem;
+use super::micro::{HEIGHT, Micro};
+use crate::context::tiny_blocks;
+use crate::{Scalar, num_threads};
+
+const KIB: usize = 1024;
+
+/// The bytes of one core's second-level cache.
+static L2: LazyLock<usize> = LazyLock::new(|| {
+    #[cfg(target_arch = "x86_64")]
+    let reported = (std::arch::x86_64::__cpuid(0x8000_0006).ecx >> 16) as usize;
+    #[cfg(not(target_arch = "x86_64"))]
+    let reported = 512;
+    reported.clamp(256, 2048) * KIB
+});
+
+/// How one thread goes through a product.
+pub(super) struct Plan {
+    /// The most rows, columns and terms in a block.
+    pub rows: usize,
+    pub cols: usize,
+    pub depth: usize,
+    pub pack_a: bool,
+    pub pack_b: bool,
+}
+
+impl Plan {
+    #[inline]
+    pub fn new<T: Scalar>(micro: &Micro<T>, problem: &Problem<T>, (m, n): (usize, usize)) -> Self {
+        let (a, size) = (&problem.a, size_of::<T>());
+        let must_pack_a = a.mirror.is_some() || a.grid.down != 1;
+        if tiny_blocks() {
+            return Self {
+                rows: m.min(2 * micro.height()),
+                cols: n.min(3 * micro.width),
+                depth: problem.depth.min(7),
+                pack_a: must_pack_a || n % 2 == 0,
+                pack_b: problem.b.mirror.is_some() || m % 2 == 0,
+            };
+        }
+        let depth = even_part(problem.depth, if size == 16 { 256 } else { 384 }, 8);
+        let rows = rows_in_cache(micro, m, depth);
+        let span = a.grid.across.unsigned_abs().saturating_mul(depth * size);
+        let pack_a = must_pack_a || !(span <= 128 * KIB || depth <= 32 && n <= 4 * micro.width);
+        let pack_b = packs_b(micro, problem, m);
+        let most_cols = match (pack_b, m <= rows) {
+            (true, true) => 128,
+            _ => 2048,
+        };
+        let cols = even_part(n, most_cols, micro.width);
+        Self {
+            rows,
+            cols,
+            depth,
+            pack_a,
+            pack_b,
+        }
+    }
+}
+
+/// The size of the fewest equal parts of `len` that are at most `most`, a multiple of `step`.
+#[inline]
+fn even_part(len: usize, most: usize, step: usize) -> usize {
+    if len <= most {
+        return len;
+    }
+    len.div_ceil(len.div_ceil(most)).next_multiple_of(step)
+}
+
+/// How many of `m` rows make a block of `A` that stays in the second-level cache.
+#[inline]
+fn rows_in_cache<T>(micro: &Micro<T>, m: usize, depth: usize) -> usize {
+    let row = depth * size_of::<T>();
+    if m.saturating_mul(row) <= 128 * KIB {
+        return m;
+    }
+    let panels = (*L2 / 2 / row / micro.height()).max(1);
+    even_part(m, panels * micro.height(), micro.height())
+}
+
+/// The microkernel reads `B` where it lies if each column is a stream, or it is small or little used.
+#[inline]
+fn packs_b<T>(micro: &Micro<T>, problem: &Problem<T>, m: usize) -> bool {
+    let stride = problem.b.grid.across.unsigned_abs();
+    let span = stride
+        .saturating_mul(problem.depth)
+        .saturating_mul(size_of::<T>());
+    let little_used = problem.depth <= 32 && m <= 2 * HEIGHT * micro.lanes;
+    problem.b.mirror.is_some() || !(stride == 1 || span <= 128 * KIB || little_used)
+}
+
+/// The threads that are worth waking for so many multiply-adds.
+#[inline]
+pub(super) fn threads<T: Scalar>(work: usize) -> usize {
+    let cost = size_of::<T>() * if T::IS_COMPLEX { 2 } else { 1 };
+    let each = if tiny_blocks() { 64 } else { (8 << 20) / cost };
+    match work / each {
+        0 | 1 => 1,
+        most => most.min(num_threads()),
+    }
+}
+
+/// Into how many parts threads cut the rows and the columns of `C`, so as to pack the least.
+pub(super) fn division<T: Scalar>(
+    micro: &Micro<T>,
+    problem: &Problem<T>,
+    (m, n): (usize, usize),
+    threads: usize,
+) -> (usize, usize) {
+    let b_cost = if packs_b(micro, problem, m) { 4 } else { 1 };
+    let cost = |&(down, across): &(usize, usize)| {
+        let rows = m.div_ceil(down).next_multiple_of(micro.lanes);
+        let cols = n.div_ceil(across).next_multiple_of(micro.width);
+        // Packing an entry takes about as long as 16 multiply-adds.
+        rows * cols + 4 * (4 * rows + b_cost * cols)
+    };
+    let grids = (1..=threads).map(|down| (down, threads / down));
+    grids.min_by_key(cost).unwrap_or((1, 1))
+}
+
+/// The largest triangle that is not split.
+#[inline]
+pub(super) fn leaf_order<T>() -> usize {
+    match (tiny_blocks(), size_of::<T>()) {
+        (true, _) => 20,
+        (false, 16) => 128,
+        (false, _) => 192,
+    }
+}
+
+/// Whether a leaf of this order reads its operands where they lie, however far apart.
+#[inline]
+pub(super) fn leaf_in_place<T>(order: usize, stride: isize) -> bool {
+    if tiny_blocks() {
+        return order.is_multiple_of(2);
+    }
+    order <= 32 || stride.unsigned_abs().saturating_mul(order * size_of::<T>()) <= 64 * KIB
+}
