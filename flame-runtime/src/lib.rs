@@ -1,7 +1,26 @@
 //! Matrix views, FLAME partitioning and BLAS-style kernels.
+//!
+//! A [`Matrix`] owns its entries. A [`FlaRef`] reads, and a [`FlaObj`] writes, a matrix that lies
+//! anywhere, with any strides. A [`Partition2x2`] and its siblings sweep through a view and lend
+//! its blocks, and the [`kernels`] compute with them.
+//!
+//! ```
+//! use flame_runtime::kernels::trsv;
+//! use flame_runtime::{FlaRef, matrix};
+//!
+//! let l = FlaRef::from_row_major(&[2.0, 0.0, 1.0, 4.0], 2, 2)?;
+//! let mut x = matrix![4.0; 10.0];
+//! trsv(l.lower(), &mut x)?;
+//! assert_eq!(x, matrix![2.0; 2.0]);
+//! # Ok::<(), flame_runtime::Error>(())
+//! ```
+//!
+//! With the features `ndarray` and `nalgebra`, those crates' matrices and vectors convert into
+//! views without a copy, and kernels take them as they are.
 
 mod context;
 mod error;
+mod interop;
 mod isa;
 pub mod kernels;
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! What the code that `#[flame_algorithm]` emits calls. It is not part of the public interface.
 
-use crate::{Entry, Error, FlaObj, FlaRef};
+use crate::{Entry, Error, FlaObj, FlaRef, Matrix, Partitionable};
 
 /// The sizes of the middle block, step by step, in a sweep of `len` rows or columns.
 ///
@@ -23,6 +23,42 @@ pub fn steps(len: usize, block: usize) -> Result<impl Iterator<Item = usize>, Er
 pub fn can_follow(first: (usize, usize), other: (usize, usize)) -> bool {
     let shares = |len| len == first.0 || len == first.1;
     other.0.min(other.1) >= first.0.min(first.1) && (shares(other.0) || shares(other.1))
+}
+
+/// A parameter that `partition(..)` may name.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be partitioned",
+    label = "expected a `FlaObj`, a `FlaRef`, or a reference to a slice or a `Matrix`"
+)]
+pub trait IntoParent {
+    /// What its partition owns.
+    type Parent: Partitionable;
+
+    /// The view or slice of all of it.
+    fn into_parent(self) -> Self::Parent;
+}
+
+macro_rules! impl_into_parent {
+    ($a:lifetime; $($parameter:ty => $parent:ty,)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$a, T> IntoParent for $parameter {
+            type Parent = $parent;
+
+            #[inline]
+            fn into_parent(self) -> $parent {
+                Self::Parent::from(self)
+            }
+        }
+    )*};
+}
+
+impl_into_parent! { 'a;
+    FlaObj<'a, T> => Self,
+    FlaRef<'a, T> => Self,
+    &'a mut [T] => Self,
+    &'a [T] => Self,
+    &'a mut Matrix<T> => FlaObj<'a, T>,
+    &'a Matrix<T> => FlaRef<'a, T>,
 }
 
 /// A block with one entry, which an unblocked loop names by a Greek letter.
@@ -99,6 +135,7 @@ pub trait Outcome<E> {
     fn into_result(self) -> Result<(), E>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<E> Outcome<E> for () {
     #[inline]
     fn into_result(self) -> Result<(), E> {
@@ -106,6 +143,7 @@ impl<E> Outcome<E> for () {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<E> Outcome<E> for Result<(), E> {
     #[inline]
     fn into_result(self) -> Self {

@@ -172,6 +172,12 @@ impl<T> Matrix<T> {
         &mut self.storage[self.start..]
     }
 
+    /// The entries, column by column, in the matrix's own allocation.
+    pub fn into_vec(mut self) -> Vec<T> {
+        self.storage.drain(..self.start);
+        self.storage
+    }
+
     forward_reads!(view);
 
     #[inline]

@@ -1,6 +1,6 @@
 //! How a kernel is to read a view: conjugated, as a triangle, or as half of a symmetric matrix.
 
-use crate::{Entry, FlaObj, FlaRef, Matrix, Scalar};
+use crate::{FlaRef, Matrix, Scalar};
 
 /// The side on which a triangular or symmetric matrix multiplies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,8 +52,8 @@ pub enum Diag {
 
 /// A view that a kernel reads, conjugated or not.
 ///
-/// Kernels take `impl Into<Operand>`: any of `&matrix`, `&view`, a [`FlaRef`], `a.t()`, `a.h()`,
-/// `a.conj()`, a slice (as a column) or `&scalar` (as 1 x 1).
+/// Kernels take `impl Into<Operand>`: `a.h()`, `a.conj()`, or anything that makes a [`FlaRef`],
+/// such as `&matrix`, `&view`, `a.t()`, a slice (as a column) or `&scalar` (as 1 x 1).
 #[derive(Clone, Copy, Debug)]
 pub struct Operand<'a, T> {
     pub(crate) view: FlaRef<'a, T>,
@@ -296,25 +296,12 @@ impl<T: Scalar> Symmetric<'_, T> {
     }
 }
 
-macro_rules! operand_from {
-    ($($source:ty),*) => {$(
-        impl<'a, T: Scalar> From<$source> for Operand<'a, T> {
-            #[inline]
-            fn from(source: $source) -> Self {
-                Self { view: source.into(), conj: false }
-            }
+impl<'a, T: Scalar, V: Into<FlaRef<'a, T>>> From<V> for Operand<'a, T> {
+    #[inline]
+    fn from(source: V) -> Self {
+        Self {
+            view: source.into(),
+            conj: false,
         }
-    )*};
+    }
 }
-
-operand_from!(
-    FlaRef<'a, T>,
-    &FlaRef<'a, T>,
-    FlaObj<'a, T>,
-    &'a FlaObj<'_, T>,
-    Entry<FlaObj<'a, T>>,
-    Entry<FlaRef<'a, T>>,
-    &'a Matrix<T>,
-    &'a [T],
-    &'a T
-);

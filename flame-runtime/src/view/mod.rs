@@ -6,11 +6,15 @@ mod exclusive;
 mod raw;
 mod shared;
 mod slices;
+#[cfg(test)]
+mod tests;
 
 pub use entry::Entry;
 pub use exclusive::FlaObj;
 pub(crate) use raw::RawView;
 pub use shared::FlaRef;
+#[cfg(feature = "nalgebra")]
+pub(crate) use slices::overlaps;
 
 /// Gives a type that has a method `$view(&self) -> FlaRef` the reading methods of that view.
 macro_rules! forward_reads {
@@ -44,6 +48,7 @@ macro_rules! forward_reads {
     ($view:ident: $($name:ident($($arg:ident: $type:ty),*) -> $output:ty;)*) => {$(
         #[doc = concat!("As [`FlaRef::", stringify!($name), "`](crate::FlaRef::", stringify!($name), ").")]
         #[inline]
+        #[track_caller]
         pub fn $name(&self, $($arg: $type),*) -> $output {
             self.$view().$name($($arg),*)
         }

@@ -57,18 +57,7 @@ impl Layout {
     /// Refuses a layout in which two entries have one address.
     #[inline]
     fn without_overlap(self) -> Result<Self> {
-        let (m, n) = self.shape;
-        let (down, across) = (self.strides.0.unsigned_abs(), self.strides.1.unsigned_abs());
-        let overlaps = if m == 0 || n == 0 {
-            false
-        } else if down == 0 || across == 0 {
-            (down == 0 && m > 1) || (across == 0 && n > 1)
-        } else {
-            // The nearest pair with one address is `across / g` rows and `down / g` columns apart.
-            let g = gcd(down, across);
-            across / g < m && down / g < n
-        };
-        if overlaps {
+        if overlaps(self.shape, self.strides) {
             self.refuse("entries of a mutable view must not overlap")
         } else {
             Ok(self)
@@ -98,6 +87,24 @@ impl Layout {
             self.shape,
             self.strides,
         ))
+    }
+}
+
+/// Whether two entries have one address.
+#[inline]
+pub(crate) fn overlaps((m, n): (usize, usize), strides: (isize, isize)) -> bool {
+    let (down, across) = (strides.0.unsigned_abs(), strides.1.unsigned_abs());
+    if m == 0 || n == 0 {
+        false
+    } else if down == 0 || across == 0 {
+        (down == 0 && m > 1) || (across == 0 && n > 1)
+    } else if (down == 1 && across >= m) || (across == 1 && down >= n) {
+        // The usual layouts, without the divisions below.
+        false
+    } else {
+        // The nearest pair with one address is `across / g` rows and `down / g` columns apart.
+        let g = gcd(down, across);
+        across / g < m && down / g < n
     }
 }
 
@@ -235,6 +242,31 @@ impl<'a, T: Scalar> From<&'a mut [T]> for FlaObj<'a, T> {
         // SAFETY: the entries are those of the slice.
         unsafe { Self::from_raw_parts(data.as_mut_ptr(), len, 1, 1, dense_stride(len)) }
     }
+}
+
+macro_rules! column_from {
+    ($($list:ty $(, const $len:ident)?;)*) => {$(
+        /// The entries as a column.
+        impl<'a, T: Scalar $(, const $len: usize)?> From<&'a $list> for FlaRef<'a, T> {
+            #[inline]
+            fn from(data: &'a $list) -> Self {
+                data.as_slice().into()
+            }
+        }
+
+        /// The entries as a column.
+        impl<'a, T: Scalar $(, const $len: usize)?> From<&'a mut $list> for FlaObj<'a, T> {
+            #[inline]
+            fn from(data: &'a mut $list) -> Self {
+                data.as_mut_slice().into()
+            }
+        }
+    )*};
+}
+
+column_from! {
+    Vec<T>;
+    [T; N], const N;
 }
 
 /// A scalar as a 1 x 1 view.
