@@ -90,7 +90,11 @@ fn partition(operand: &Operand) -> TokenStream {
     };
     let span = variable.span();
     let [kind, constructor] = [kind, operand.start.constructor].map(|name| Ident::new(name, span));
-    quote_spanned!(span=> let mut #variable = ::flame_runtime::#kind::#constructor(#name);)
+    quote_spanned! {span=>
+        let mut #variable = ::flame_runtime::#kind::#constructor(
+            ::flame_runtime::macro_support::IntoParent::into_parent(#name),
+        );
+    }
 }
 
 fn check_follows(first: &Operand, other: &Operand) -> TokenStream {

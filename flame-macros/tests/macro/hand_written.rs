@@ -178,7 +178,7 @@ fn each_tag_starts_at_its_own_side() {
 #[test]
 fn overlapping_names_work_in_nested_blocks_and_on_shared_operands() {
     #[flame_algorithm(partition(x: T, y: T))]
-    fn mix(x: FlaRef<'_, f64>, y: FlaObj<'_, f64>) -> Result<()> {
+    fn mix(x: &Matrix<f64>, y: &mut Matrix<f64>) -> Result<()> {
         if y0.is_empty() {
             copy(x, y)?;
         } else {
@@ -187,7 +187,7 @@ fn overlapping_names_work_in_nested_blocks_and_on_shared_operands() {
         }
     }
     let mut y = Matrix::zeros(3, 1);
-    mix(matrix![1.0; 2.0; 3.0].view(), y.obj()).unwrap();
+    mix(&matrix![1.0; 2.0; 3.0], &mut y).unwrap();
     assert_eq!(y, matrix![1.0; 106.0; 118.0]);
 }
 

@@ -8,3 +8,9 @@
 )]
 
 mod hand_written;
+
+/// Each message of the attribute, and each misuse of a view that must not compile.
+#[test]
+fn mistakes_are_refused() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}
