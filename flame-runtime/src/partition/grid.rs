@@ -1,5 +1,6 @@
 //! What all partitions are underneath: a parent cut in three along each axis.
 
+use std::mem::MaybeUninit;
 use std::ops::{Range, RangeInclusive};
 
 use super::Partitionable;
@@ -86,7 +87,7 @@ impl Axis {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     fn span(self, parts: &RangeInclusive<usize>) -> Range<usize> {
         let (first, last) = (*parts.start(), *parts.end());
@@ -183,7 +184,7 @@ impl<V: Partitionable> Grid<V> {
         let (rows, cols) = (self.rows, self.cols);
         let parent = Self::entries(&mut self.parent, self.slice_as_row);
         (
-            std::array::from_fn(
+            unrolled(
                 #[inline(always)]
                 |k| {
                     let (down, across) = &write[k];
@@ -192,7 +193,7 @@ impl<V: Partitionable> Grid<V> {
                     unsafe { V::block(parent.block_unchecked(rows.span(down), cols.span(across))) }
                 },
             ),
-            std::array::from_fn(
+            unrolled(
                 #[inline(always)]
                 |k| {
                     let (down, across) = &read[k];
@@ -211,4 +212,26 @@ fn blocks_of((rows, cols): &Panel) -> u32 {
         |parts: &RangeInclusive<usize>, k| u32::from(*parts.start() <= k && k <= *parts.end());
     let across = bit(cols, 0) | bit(cols, 1) << 1 | bit(cols, 2) << 2;
     across * (bit(rows, 0) | bit(rows, 1) << 3 | bit(rows, 2) << 6)
+}
+
+/// `std::array::from_fn`, which the compiler leaves as a loop of calls, in straight lines up to the
+/// nine blocks of a step. Only so do constant panels cost nothing.
+#[inline(always)]
+pub(super) fn unrolled<X, const N: usize>(make: impl Fn(usize) -> X) -> [X; N] {
+    let mut slots = [const { MaybeUninit::<X>::uninit() }; N];
+    macro_rules! fill {
+        ($($k:literal)*) => {$(
+            if const { $k < N } {
+                slots[..][$k].write(make($k));
+            }
+        )*};
+    }
+    fill!(0 1 2 3 4 5 6 7 8);
+    if const { N > 9 } {
+        for (k, slot) in slots.iter_mut().enumerate().skip(9) {
+            slot.write(make(k));
+        }
+    }
+    // SAFETY: every slot has been written, and the two arrays have one layout.
+    unsafe { slots.as_ptr().cast::<[X; N]>().read() }
 }

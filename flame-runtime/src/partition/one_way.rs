@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Partitionable;
-use super::grid::{Grid, Start};
+use super::grid::{Grid, Start, unrolled};
 
 /// A matrix, vector or slice cut into a top and a bottom part, one of which starts empty and grows.
 ///
@@ -114,8 +114,10 @@ macro_rules! impl_one_way {
                 write: [RangeInclusive<usize>; W],
                 read: [RangeInclusive<usize>; R],
             ) -> ([V::Block<'_>; W], [V::Shared<'_>; R]) {
-                let panel = |blocks| $pair(blocks, 0..=2);
-                self.grid.lend(write.map(panel), read.map(panel))
+                self.grid.lend(
+                    unrolled(|k| $pair(write[k].clone(), 0..=2)),
+                    unrolled(|k| $pair(read[k].clone(), 0..=2)),
+                )
             }
 
             /// Moves the thick line past the middle block, which is then empty until the next

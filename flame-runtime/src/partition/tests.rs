@@ -94,6 +94,14 @@ fn a_slice_is_a_row_or_a_column() {
 }
 
 #[test]
+fn any_number_of_panels_can_be_read() {
+    let mut x = Partition2x1::from_top(&[7, 8][..]);
+    x.expose(1);
+    let ([], panels) = x.lend::<0, 12>([], std::array::from_fn(|k| k % 3..=2));
+    assert_eq!(panels.map(<[_]>::len), [2, 2, 1, 2, 2, 1, 2, 2, 1, 2, 2, 1]);
+}
+
+#[test]
 fn nested_blocks_report_an_index_in_the_whole_matrix() {
     fn check_diagonal(a: FlaObj<'_, f64>) -> Result<(), Error> {
         if a.nrows() == 1 {
