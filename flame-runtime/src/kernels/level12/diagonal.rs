@@ -1,7 +1,9 @@
 //! Diagonal matrices, and the diagonals of others.
 
 use super::band::{repeated, zip};
+use super::entrywise::{multiply, run_inv_scal};
 use super::operands::{as_column, column_of};
+use super::packed::Scratch;
 use super::{Number, Target};
 use crate::{Error, FlaObj, FlaRef, Operand, Result, Scalar, Side};
 
@@ -58,7 +60,7 @@ pub(super) fn run_diag_mul<T: Number>(
     b: Target<'_, T>,
 ) -> Result<()> {
     let d = diagonal_for(side, d, b.view.shape())?;
-    combine(side, d, b, |entry, d| entry * d);
+    combine(side, d, b, |entry, d| entry * d, multiply);
     Ok(())
 }
 
@@ -82,7 +84,7 @@ pub(super) fn run_diag_solve<T: Number>(
 ) -> Result<()> {
     let d = diagonal_for(side, d, b.view.shape())?;
     check_nonzero(d.view)?;
-    combine(side, d, b, T::robust_div);
+    combine(side, d, b, T::robust_div, run_inv_scal);
     Ok(())
 }
 
@@ -107,21 +109,27 @@ fn diagonal_for<T: Number>(
     }
 }
 
-/// Replaces each entry of `b` by `operation` of it and the entry of `d` for its row or column.
+/// Combines each entry of `b` with the entry of `d` for its row or column. The operation is given
+/// twice: for one entry, and for a column whose entries all have the same partner.
 #[inline]
 fn combine<T: Number>(
     side: Side,
     d: Operand<'_, T>,
     b: Target<'_, T>,
-    operation: impl Fn(T, T) -> T,
+    on_entry: impl Fn(T, T) -> T,
+    on_column: impl Fn(T, Target<'_, T>),
 ) {
-    let (Target { view, band }, transposed) = b.by_columns();
-    let spread = if (side == Side::Left) != transposed {
-        repeated(d.view, view.ncols())
-    } else {
-        repeated(d.view, view.nrows()).t()
-    };
-    zip(spread, view, band, |factor, entry| {
-        *entry = operation(*entry, if d.conj { factor.conj() } else { factor })
+    let (mut b, transposed) = b.by_columns();
+    if b.view.is_empty() {
+        return;
+    }
+    if (side == Side::Left) == transposed {
+        return (0..b.view.ncols()).for_each(|j| on_column(d.entry(j, 0), b.column(j)));
+    }
+    Scratch::with(|scratch| {
+        let spread = repeated(scratch.read(d).into(), b.view.ncols());
+        zip(spread, b.view, b.band, |factor, entry| {
+            *entry = on_entry(*entry, factor)
+        });
     });
 }

@@ -1,7 +1,7 @@
 //! Kernels that treat each entry of a vector or a matrix by itself.
 
 use super::band::{constant, has_dense_columns, prefers_rows, zip};
-use super::loops::{Scaling, Term, add_terms, scale};
+use super::loops::{Scaling, Term, add_multiple, add_terms, scale};
 use super::operands::{Piece, Reading, is_turned};
 use super::{Number, Source, Target};
 use crate::{Error, FlaObj, Operand, Real, Result, Scalar};
@@ -28,7 +28,11 @@ pub fn copy<'x, 'y, T: Scalar>(
     (T::routines().copy)(x.into(), y.into())
 }
 
-pub(super) fn run_copy<T: Number>(x: Source<'_, T>, y: Target<'_, T>) -> Result<()> {
+pub(super) fn run_copy<T: Number>(x: Source<'_, T>, mut y: Target<'_, T>) -> Result<()> {
+    if let Some((x, y)) = x.dense_with(&mut y) {
+        y.copy_from_slice(x);
+        return Ok(());
+    }
     for_each_piece(x, y, "copy: x and y must have one shape", |x, y| {
         match x.reading {
             Reading::Conjugate | Reading::RealPart if T::IS_COMPLEX => {
@@ -42,7 +46,7 @@ pub(super) fn run_copy<T: Number>(x: Source<'_, T>, y: Target<'_, T>) -> Result<
 }
 
 /// Checks the shapes, and pairs each piece of `x` with its part of `y`, to be walked by columns.
-#[inline]
+#[inline(never)]
 fn for_each_piece<T: Number>(
     x: Source<'_, T>,
     y: Target<'_, T>,
@@ -79,7 +83,13 @@ pub fn axpy<'x, 'y, T: Scalar>(
     (T::routines().axpy)(alpha, x.into(), y.into())
 }
 
-pub(super) fn run_axpy<T: Number>(alpha: T, x: Source<'_, T>, y: Target<'_, T>) -> Result<()> {
+pub(super) fn run_axpy<T: Number>(alpha: T, x: Source<'_, T>, mut y: Target<'_, T>) -> Result<()> {
+    if alpha != T::ZERO
+        && let Some((x, y)) = x.dense_with(&mut y)
+    {
+        add_multiple(alpha, x, y);
+        return Ok(());
+    }
     for_each_piece(
         x,
         y,
@@ -158,13 +168,12 @@ pub fn fill<'y, T: Scalar>(value: T, y: impl Into<Target<'y, T>>) {
 }
 
 pub(super) fn run_fill<T: Number>(value: T, y: Target<'_, T>) {
-    let (Target { mut view, band }, _) = y.by_columns();
-    if view.is_empty() || !has_dense_columns(view.rb()) {
-        return update_each(Target { view, band }, |_| value);
+    let (mut y, _) = y.by_columns();
+    if y.view.is_empty() || !has_dense_columns(y.view.rb()) {
+        return update_each(y, |_| value);
     }
-    for j in 0..view.ncols() {
-        let rows = band.rows(j, view.nrows());
-        view.col_slice_mut(j).unwrap_or_default()[rows].fill(value);
+    for j in 0..y.view.ncols() {
+        y.column(j).dense().unwrap_or_default().fill(value);
     }
 }
 
@@ -178,10 +187,18 @@ pub fn scal<'y, T: Scalar>(alpha: T, y: impl Into<Target<'y, T>>) {
 pub(super) fn run_scal<T: Number>(alpha: T, y: Target<'_, T>) {
     if alpha == T::ZERO {
         run_fill(alpha, y);
-    } else if alpha.im() != T::Real::ZERO {
-        apply(Scaling::Times(alpha), y);
     } else if alpha != T::ONE {
+        multiply(alpha, y);
+    }
+}
+
+/// `y := alpha * y`, in which even zero times NaN is NaN.
+#[inline]
+pub(super) fn multiply<T: Number>(alpha: T, y: Target<'_, T>) {
+    if alpha.im() == T::Real::ZERO {
         apply(Scaling::TimesReal(alpha.re()), y);
+    } else {
+        apply(Scaling::Times(alpha), y);
     }
 }
 
@@ -204,10 +221,22 @@ pub(super) fn run_inv_scal<T: Number>(alpha: T, y: Target<'_, T>) {
     }
 }
 
-fn apply<T: Number>(scaling: Scaling<T>, y: Target<'_, T>) {
+#[inline]
+fn apply<T: Number>(scaling: Scaling<T>, mut y: Target<'_, T>) {
+    match y.dense() {
+        Some(entries) => scale(scaling, entries),
+        None => apply_by_columns(scaling, y),
+    }
+}
+
+#[inline(never)]
+fn apply_by_columns<T: Number>(scaling: Scaling<T>, y: Target<'_, T>) {
     let (mut y, _) = y.by_columns();
     if !y.view.is_empty() && has_dense_columns(y.view.rb()) {
-        return scale(scaling, &mut y);
+        for j in 0..y.view.ncols() {
+            scale(scaling, y.column(j).dense().unwrap_or_default());
+        }
+        return;
     }
     update_each(y, |entry| match scaling {
         Scaling::Times(alpha) => entry * alpha,

@@ -1,5 +1,7 @@
 //! Norms of vectors and matrices.
 
+use std::iter;
+
 use super::band::prefers_rows;
 use super::operands::{Piece, Reading, as_column};
 use super::reductions::column_dot;
@@ -108,7 +110,7 @@ fn scaled_frobenius<T: Number>(a: Source<'_, T>) -> T::Real {
 fn largest<T: Number>(a: Source<'_, T>) -> T::Real {
     let mut peak = T::Real::ZERO;
     for_each_run(a, &mut |run, reading| {
-        peak = entries(run, reading).map(modulus).fold(peak, larger)
+        peak = larger(peak, fold_moduli(run, reading, larger));
     });
     peak
 }
@@ -118,14 +120,14 @@ fn largest_sum<T: Number>(a: Source<'_, T>, of_rows: bool) -> T::Real {
     let mut sums = vec![T::Real::ZERO; if of_rows { a.shape().0 } else { a.shape().1 }];
     for_each_line(a, &mut |piece, transposed, j| {
         let rows = piece.band.rows(j, piece.view.nrows());
-        let moduli = entries(piece.view.submatrix(rows.clone(), j..=j), piece.reading).map(modulus);
+        let run = piece.view.submatrix(rows.clone(), j..=j);
         if of_rows == transposed {
-            sums[j] += moduli.sum();
+            sums[j] += fold_moduli(run, piece.reading, |sum, modulus| sum + modulus);
+        } else if let Some(dense) = dense_run(run, piece.reading) {
+            iter::zip(&mut sums[rows], dense).for_each(|(sum, &x)| *sum += modulus(x));
         } else {
-            sums[rows]
-                .iter_mut()
-                .zip(moduli)
-                .for_each(|(sum, modulus)| *sum += modulus);
+            let strided = entries(run, piece.reading);
+            iter::zip(&mut sums[rows], strided).for_each(|(sum, x)| *sum += modulus(x));
         }
     });
     sums.into_iter().fold(T::Real::ZERO, larger)
@@ -156,6 +158,46 @@ fn for_each_run<T: Number>(a: Source<'_, T>, visit: &mut dyn FnMut(FlaRef<'_, T>
 #[inline]
 fn entries<T: Number>(column: FlaRef<'_, T>, reading: Reading) -> impl Iterator<Item = T> {
     (0..column.nrows()).map(move |i| reading.apply(column[(i, 0)]))
+}
+
+/// A column as a slice whose entries have the right moduli, if it is one.
+#[inline]
+fn dense_run<T: Number>(column: FlaRef<'_, T>, reading: Reading) -> Option<&[T]> {
+    column.col_slice(0).filter(|_| reading != Reading::RealPart)
+}
+
+/// Combines the moduli of a column's entries, in any order, starting from zero.
+#[inline]
+fn fold_moduli<T: Number>(
+    column: FlaRef<'_, T>,
+    reading: Reading,
+    combine: impl Fn(T::Real, T::Real) -> T::Real + Copy,
+) -> T::Real {
+    let Some(dense) = dense_run(column, reading) else {
+        return entries(column, reading)
+            .map(modulus)
+            .fold(T::Real::ZERO, combine);
+    };
+    // Results that do not depend on each other, which the compiler keeps in vector registers.
+    let mut partial = [T::Real::ZERO; 16];
+    let (groups, rest) = dense.as_chunks::<16>();
+    for group in groups {
+        for k in 0..partial.len() {
+            partial[k] = combine(partial[k], modulus(group[k]));
+        }
+    }
+    let mut width = if groups.is_empty() {
+        0
+    } else {
+        partial.len() / 2
+    };
+    while width > 0 {
+        for k in 0..width {
+            partial[k] = combine(partial[k], partial[k + width]);
+        }
+        width /= 2;
+    }
+    rest.iter().map(|&x| modulus(x)).fold(partial[0], combine)
 }
 
 /// `hypot` is slow, and hides a NaN that stands beside an infinity.

@@ -97,6 +97,21 @@ impl<'a, T: Scalar> Source<'a, T> {
         self.stored.shape()
     }
 
+    /// The entries of `self` and of `y`, if both are plain, dense columns of one length.
+    #[inline]
+    pub(super) fn dense_with<'y>(
+        &self,
+        y: &'y mut Target<'_, T>,
+    ) -> Option<(&'a [T], &'y mut [T])> {
+        let Operand { view, conj } = self.stored;
+        let plain = self.structure == Structure::General && !(conj && T::IS_COMPLEX);
+        if !plain || view.shape() != y.view.shape() {
+            return None;
+        }
+        let y = y.dense()?;
+        Some((view.col_slice(0)?, y))
+    }
+
     /// Checks that the source has the given shape, turning a vector round if need be.
     #[inline]
     pub(super) fn fitted_to(self, shape: (usize, usize), rule: &'static str) -> Result<Self> {
@@ -230,6 +245,22 @@ impl<'a, T: Scalar> Target<'a, T> {
             view: a.into(),
             band: Band::triangle(uplo, diag),
         }
+    }
+
+    /// The entries, if they are one whole, dense column.
+    #[inline]
+    pub(super) fn dense(&mut self) -> Option<&mut [T]> {
+        if self.band != Band::ALL || self.view.ncols() != 1 {
+            return None;
+        }
+        self.view.col_slice_mut(0)
+    }
+
+    /// The part of column `j` that is written.
+    #[inline]
+    pub(super) fn column(&mut self, j: usize) -> Target<'_, T> {
+        let rows = self.band.rows(j, self.view.nrows());
+        self.view.rb_mut().into_submatrix(rows, j..=j).into()
     }
 
     /// The target or its transpose, whichever is better walked by columns; and which it is.

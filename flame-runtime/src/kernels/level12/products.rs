@@ -5,13 +5,10 @@ use std::ops::Range;
 use super::Number;
 use super::band::{has_dense_columns, prefers_rows};
 use super::entrywise::run_scal;
-use super::loops::{add_column_products, add_row_products};
+use super::loops::{add_column_products, add_row_products, add_symmetric_product};
 use super::operands::{column_of, column_of_mut, order};
 use super::packed::{Scratch, modify};
 use crate::{FlaObj, Operand, Result, Scalar, Symmetric, Uplo};
-
-/// The order of the diagonal blocks that symmetric and triangular kernels treat entry by entry.
-pub(super) const PANEL: usize = 8;
 
 /// `y := alpha * A * x + beta * y`. If `beta` is zero, `y` is not read; if `alpha` is, neither are
 /// `A` and `x`.
@@ -104,32 +101,10 @@ pub(super) fn run_symv<T: Number>(
         (true, true) => a.h(),
     };
     scale_and_add(alpha, x, beta, y, |x, y| {
-        for start in (0..n).step_by(PANEL) {
-            let near = start..n.min(start + PANEL);
-            let block = Symmetric {
-                view: a.view.submatrix(near.clone(), near.clone()),
-                ..a
-            };
-            for (i, entry) in y[near.clone()].iter_mut().enumerate() {
-                *entry += alpha
-                    * x[near.clone()]
-                        .iter()
-                        .enumerate()
-                        .map(|(j, &x)| block.entry(i, j) * x)
-                        .sum::<T>();
-            }
-            let far = off_diagonal(a.uplo, &near, n);
-            let panel = Operand {
-                view: a.view.submatrix(far.clone(), near.clone()),
-                conj: a.conj,
-            };
-            add_product(alpha, panel, &x[near.clone()], &mut y[far.clone()]);
-            add_product(
-                alpha,
-                if a.hermitian { panel.h() } else { panel.t() },
-                &x[far],
-                &mut y[near],
-            );
+        if has_dense_columns(a.view) {
+            add_symmetric_product(alpha, a, x, y);
+        } else {
+            add_by_entries(alpha, |i, j| a.entry(i, j), x, y);
         }
     });
     Ok(())
@@ -154,7 +129,9 @@ fn scale_and_add<T: Number>(
     mut y: FlaObj<'_, T>,
     add: impl Fn(&[T], &mut [T]),
 ) {
-    run_scal(beta, y.rb_mut().into());
+    if beta != T::ONE {
+        run_scal(beta, y.rb_mut().into());
+    }
     if alpha != T::ZERO && x.nrows() > 0 && y.nrows() > 0 {
         Scratch::with(|scratch| {
             let x = scratch.read(x);
@@ -172,18 +149,21 @@ pub(super) fn add_product<T: Number>(alpha: T, a: Operand<'_, T>, x: &[T], y: &m
     } else if by_rows && has_dense_columns(a.view.t()) {
         add_row_products(alpha, a, x, y);
     } else if by_rows {
-        for (i, entry) in y.iter_mut().enumerate() {
-            *entry += alpha
-                * x.iter()
-                    .enumerate()
-                    .map(|(j, &x)| a.entry(i, j) * x)
-                    .sum::<T>();
-        }
+        add_by_entries(alpha, |i, j| a.entry(i, j), x, y);
     } else {
         for (j, &x) in x.iter().enumerate() {
             y.iter_mut()
                 .enumerate()
                 .for_each(|(i, entry)| *entry += a.entry(i, j) * (alpha * x));
         }
+    }
+}
+
+/// `y += alpha * a * x`, a row at a time, for strides that registers cannot follow.
+#[inline]
+fn add_by_entries<T: Number>(alpha: T, a: impl Fn(usize, usize) -> T, x: &[T], y: &mut [T]) {
+    for (i, entry) in y.iter_mut().enumerate() {
+        let products = x.iter().enumerate().map(|(j, &x)| a(i, j) * x);
+        *entry += alpha * products.sum::<T>();
     }
 }

@@ -1,7 +1,7 @@
 //! Adding one or two outer products to a matrix.
 
-use super::band::{has_dense_columns, repeated};
-use super::loops::{Term, add_terms};
+use super::band::{Band, has_dense_columns, repeated};
+use super::loops::{Term, add_outer_product, add_terms};
 use super::operands::{column_of, order};
 use super::packed::Scratch;
 use super::{Number, Target};
@@ -52,13 +52,18 @@ pub(super) fn run_ger<T: Number>(
         shape,
         "ger: y must be a vector as long as a row of A",
     )?;
-    if alpha != T::ZERO && !a.view.is_empty() {
-        let (a, transposed) = a.by_columns();
-        Scratch::with(|scratch| {
-            let term = outer_product(alpha, (x, y), transposed, scratch);
-            add([term], a);
-        });
+    if alpha == T::ZERO || a.view.is_empty() {
+        return Ok(());
     }
+    let (mut a, transposed) = a.by_columns();
+    Scratch::with(|scratch| {
+        if a.band == Band::ALL && has_dense_columns(a.view.rb()) {
+            let (x, y) = if transposed { (y, x) } else { (x, y) };
+            add_outer_product(alpha, scratch.read(x), &y, &mut a.view);
+        } else {
+            add([outer_product(alpha, (x, y), transposed, scratch)], a);
+        }
+    });
     Ok(())
 }
 

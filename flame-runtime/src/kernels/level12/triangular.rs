@@ -3,9 +3,12 @@
 use super::band::prefers_rows;
 use super::operands::{column_of_mut, order};
 use super::packed::modify;
-use super::products::{PANEL, add_product, off_diagonal};
+use super::products::{add_product, off_diagonal};
 use super::{Number, check_nonzero};
 use crate::{Diag, FlaObj, Operand, Result, Scalar, Triangular, Uplo};
+
+/// The order of the diagonal blocks, which are treated entry by entry.
+const PANEL: usize = 8;
 
 /// `x := A * x`.
 ///
@@ -119,7 +122,6 @@ fn diagonal_block<T: Number>(a: Triangular<'_, T>, x: &mut [T], solve: bool) {
             };
         }
         let factor = if solve { -x[j] } else { old };
-
         off_diagonal(a.uplo, &(j..j + 1), n).for_each(|i| x[i] += stored.entry(i, j) * factor);
     }
 }

@@ -31,6 +31,22 @@ impl<V: Vector> Lanes<V> {
             }
         }
     }
+
+    /// # Safety
+    /// As for [`Self::load`], and `vector` may be written.
+    #[inline(always)]
+    pub unsafe fn store<T: Number>(self, value: Simd<T, V>, vector: *mut T)
+    where
+        V: Vector<Real = T::Real>,
+    {
+        // SAFETY: as in `load`.
+        unsafe {
+            match self.mask {
+                None => value.store(vector.add(self.start)),
+                Some(mask) => value.store_masked(vector.add(self.start), mask),
+            }
+        }
+    }
 }
 
 /// Visits the places `start..len`.

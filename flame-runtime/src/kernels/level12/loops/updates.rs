@@ -3,74 +3,8 @@
 use super::lanes::{Factor, rewrite};
 use crate::kernels::level12::band::{Band, has_dense_columns};
 use crate::kernels::level12::{Number, Target};
-use crate::simd::{Kernel, Simd, Vector, dispatch};
+use crate::simd::{Kernel, Vector, dispatch};
 use crate::{FlaObj, Operand};
-
-/// What [`scale`] does to each entry.
-#[derive(Clone, Copy)]
-pub(crate) enum Scaling<T: Number> {
-    Times(T),
-    /// A complex product would turn an infinite part into NaN.
-    TimesReal(T::Real),
-    OverReal(T::Real),
-}
-
-/// Scales a target with dense columns.
-#[inline]
-pub(crate) fn scale<T: Number>(scaling: Scaling<T>, y: &mut Target<'_, T>) {
-    assert!(has_dense_columns(y.view.rb()));
-    // SAFETY: the columns are dense.
-    unsafe { dispatch(Scale { scaling, y }) }
-}
-
-struct Scale<'a, 'b, T: Number> {
-    scaling: Scaling<T>,
-    y: &'a mut Target<'b, T>,
-}
-
-impl<T: Number> Kernel<T> for Scale<'_, '_, T> {
-    type Output = ();
-
-    #[inline(always)]
-    unsafe fn run<V: Vector<Real = T::Real>>(self) {
-        for j in 0..self.y.view.ncols() {
-            let (column, _, len) = column_in_band(&mut self.y.view, self.y.band, j);
-            // SAFETY: the caller vouches for `V`, and for `len` dense entries.
-            unsafe {
-                match self.scaling {
-                    Scaling::Times(alpha) if T::IS_COMPLEX => {
-                        let factor = Factor::<T, V>::new(alpha, false);
-                        rewrite(
-                            column,
-                            len,
-                            #[inline(always)]
-                            |_, y| factor.times(y),
-                        );
-                    }
-                    Scaling::Times(_) => unreachable!("a real factor is `TimesReal`"),
-                    Scaling::TimesReal(alpha) => {
-                        let factor = V::splat(alpha);
-                        rewrite::<T, V>(
-                            column,
-                            len,
-                            #[inline(always)]
-                            |_, y| Simd::new(y.0.mul(factor)),
-                        );
-                    }
-                    Scaling::OverReal(alpha) => {
-                        let divisor = V::splat(alpha);
-                        rewrite::<T, V>(
-                            column,
-                            len,
-                            #[inline(always)]
-                            |_, y| Simd::new(y.0.div(divisor)),
-                        );
-                    }
-                }
-            }
-        }
-    }
-}
 
 /// The address, row and number of the entries of column `j` that are in the band.
 #[inline(always)]

@@ -43,6 +43,11 @@ properties! {
         for kind in [Norm::One, Norm::Infinity, Norm::Max, Norm::Frobenius] {
             assert_eq!(norm(kind, &[T::ONE, infinity][..])?, T::Real::INFINITY);
             assert!(norm(kind, &[infinity, nan(), T::ONE][..])?.is_nan());
+            for place in 0..35 {
+                let mut column = [infinity; 35];
+                column[place] = nan();
+                assert!(norm(kind, &column)?.is_nan());
+            }
         }
     }
 
