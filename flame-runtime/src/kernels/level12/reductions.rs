@@ -19,6 +19,9 @@ pub fn dot<'x, 'y, T: Scalar>(
 }
 
 pub(super) fn run_dot<T: Number>(x: Operand<'_, T>, y: Operand<'_, T>) -> Result<T> {
+    if x.shape() == y.shape() && y.ncols() == 1 && !(T::IS_COMPLEX && y.conj) {
+        return Ok(column_dot(x.view, x.conj, y.view));
+    }
     let y_shape = y.shape();
     let y = as_column(y, "dot: y must be a vector")?;
     let x = column_of(
