@@ -4,7 +4,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr, ExprCall, ExprMethodCall, Ident, Item, Result, Stmt};
+use syn::{Block, Expr, ExprCall, ExprMethodCall, FnArg, Ident, Item, Pat, Result, Stmt};
 
 use super::loans;
 use super::names::{Form, Operand};
@@ -30,6 +30,9 @@ pub fn function(algorithm: &Algorithm<'_>) -> Result<TokenStream> {
         .iter()
         .map(|other| check_follows(&operands[0], other));
     let vectors = check_vectors(algorithm);
+    let fixed_views = whole_views
+        .iter()
+        .filter(|name| !is_declared_mut(algorithm, name));
     let first = variable(&operands[0]);
     // The lines move at the start of the next step, so that a `continue` cannot skip them.
     let repartitions = operands.iter().map(|operand| {
@@ -51,7 +54,7 @@ pub fn function(algorithm: &Algorithm<'_>) -> Result<TokenStream> {
         #(#partitions)*
         #(#followers)*
         #(#vectors)*
-        #(#[allow(unused_mut)] let mut #whole_views = #whole_views;)*
+        #(#[allow(unused_mut)] let mut #fixed_views = #fixed_views;)*
         for #size in ::flame_runtime::macro_support::steps(#first.remaining(), #block)? {
             #(#repartitions)*
             #(#update)*
@@ -62,6 +65,13 @@ pub fn function(algorithm: &Algorithm<'_>) -> Result<TokenStream> {
     Ok(algorithm
         .function
         .with_body(&quote!(#[allow(clippy::similar_names)]), &statements))
+}
+
+fn is_declared_mut(algorithm: &Algorithm<'_>, name: &Ident) -> bool {
+    algorithm.function.signature.inputs.iter().any(|input| {
+        matches!(input, FnArg::Typed(typed) if matches!(&*typed.pat,
+            Pat::Ident(pattern) if pattern.ident == *name && pattern.mutability.is_some()))
+    })
 }
 
 /// For generated code that errors should place at the user's tokens, and lints should leave alone.

@@ -176,6 +176,18 @@ fn each_tag_starts_at_its_own_side() {
 }
 
 #[test]
+fn mutable_parameters_carry_state_from_step_to_step() {
+    #[flame_algorithm(partition(a: L))]
+    fn polynomial(a: FlaRef<'_, f64>, mut y: FlaObj<'_, f64>, mut power: f64) -> Result<()> {
+        axpy(power, a1, &mut y)?;
+        power *= 10.0;
+    }
+    let mut y = 0.0;
+    polynomial(matrix![1.0, 2.0, 3.0].view(), (&mut y).into(), 1.0).unwrap();
+    assert_eq!(y, 321.0);
+}
+
+#[test]
 fn overlapping_names_work_in_nested_blocks_and_on_shared_operands() {
     #[flame_algorithm(partition(x: T, y: T))]
     fn mix(x: &Matrix<f64>, y: &mut Matrix<f64>) -> Result<()> {
@@ -229,4 +241,19 @@ fn inner_and_a_computed_block_size_make_a_recursion() {
     depths(&mut x, 0).unwrap();
     assert_eq!(x, [3, 3, 2, 2, 2]);
     assert_eq!(depths(&mut [], 0), Ok(()));
+}
+
+#[test]
+fn loops_fit_a_small_stack_without_optimisation() {
+    let factor = || {
+        lu_blocked(
+            Matrix::<Complex<f64>>::identity(100).obj(),
+            &mut [0; 100],
+            16,
+        )
+    };
+    let thread = std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(factor);
+    assert_eq!(thread.unwrap().join().unwrap(), Ok(()));
 }
