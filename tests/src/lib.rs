@@ -1,1 +1,13 @@
 //! End-to-end tests of the workspace.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/kernels.md")]
+struct Kernels;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/macro.md")]
+struct Macro;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/runtime.md")]
+struct Runtime;
