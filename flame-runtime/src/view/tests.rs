@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 
-use crate::kernels::{Norm, axpy, dot, norm, scal, swap_rows};
-use crate::{Error, FlaObj, FlaRef, Matrix, matrix};
+use crate::kernels::*;
+use crate::{Error, FlaObj, FlaRef, Isa, Matrix, Side, Uplo, matrix};
 
 #[test]
 fn strided_views_are_accepted_exactly_when_they_fit_and_do_not_overlap() {
@@ -57,12 +57,68 @@ fn a_stride_that_is_never_taken_may_be_anything() {
     }
 }
 
+/// The results of kernels that read a square `a`, whose diagonal is 1.
+fn results_from(a: FlaRef<'_, f64>) -> crate::Result<[Matrix<f64>; 8]> {
+    let mut results = [(); 8].map(|()| a.to_matrix());
+    let [
+        product,
+        symmetric,
+        gram,
+        multiplied,
+        solved,
+        outer,
+        sum,
+        vectors,
+    ] = &mut results;
+    gemm(1.0, a, a.t(), 1.0, product)?;
+    symm(
+        Side::Right,
+        1.0,
+        a.symmetric(Uplo::Upper),
+        a,
+        1.0,
+        symmetric,
+    )?;
+    syr2k(Uplo::Lower, 1.0, a, a.t(), 1.0, gram)?;
+    trmm(Side::Left, 1.0, a.lower(), multiplied)?;
+    trsm(Side::Right, 1.0, a.upper(), solved)?;
+    ger(1.0, a.col(0), a.row(0), outer)?;
+    axpy(norm(Norm::One, a)?, a, sum)?;
+    let mut y = vectors.obj().into_col(0);
+    gemv(1.0, a, a.row(0), 1.0, &mut y)?;
+    symv(1.0, a.symmetric(Uplo::Lower), a.col(0), 1.0, &mut y)?;
+    trsv(a.lower(), y)?;
+    Ok(results)
+}
+
+#[test]
+fn kernels_read_views_that_repeat_entries_or_have_idle_strides() {
+    let data: Vec<f64> = (0..40).map(|k| f64::from(k % 2 == 0)).collect();
+    let layouts = [
+        (19, 0, 0),
+        (19, 0, 2),
+        (19, -2, 0),
+        (19, 1, 1),
+        (1, isize::MIN, isize::MAX),
+    ];
+    for isa in Isa::available() {
+        for (n, down, across) in layouts {
+            let a = FlaRef::from_strided(&data, n, n, down, across).unwrap();
+            let expected = results_from(a.to_matrix().view()).unwrap();
+            assert_eq!(isa.run(|| results_from(a)).unwrap(), expected);
+        }
+    }
+}
+
 #[test]
 fn an_empty_view_costs_nothing_however_long_it_is() {
     for (m, n) in [(0, usize::MAX), (usize::MAX, 0)] {
         let mut a = FlaObj::<f64>::from_col_major(&mut [], m, n).unwrap();
         a.fill(1.0);
         scal(2.0, &mut a);
+        let left = FlaRef::from_col_major(&[], m, 0).unwrap();
+        let right = FlaRef::from_col_major(&[], 0, n).unwrap();
+        assert_eq!(gemm(1.0, left, right, 2.0, &mut a), Ok(()));
         assert_eq!((a.iter().count(), norm(Norm::One, &a)), (0, Ok(0.0)));
         assert_eq!(a.to_matrix().to_string(), format!("[]({m} x {n})"));
     }

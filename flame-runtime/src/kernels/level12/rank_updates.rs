@@ -78,16 +78,7 @@ pub fn syr<'x, 'a, T: Scalar>(
     x: impl Into<Operand<'x, T>>,
     a: impl Into<FlaObj<'a, T>>,
 ) -> Result<()> {
-    (T::routines().syr)(
-        Mirror {
-            uplo,
-            hermitian: false,
-        },
-        alpha,
-        x.into(),
-        None,
-        a.into(),
-    )
+    (T::routines().syr)(Mirror::Symmetric(uplo), alpha, x.into(), None, a.into())
 }
 
 /// `A := alpha * x * xᴴ + A`, in the triangle `uplo` only. The diagonal becomes real.
@@ -102,10 +93,7 @@ pub fn her<'x, 'a, T: Scalar>(
     a: impl Into<FlaObj<'a, T>>,
 ) -> Result<()> {
     (T::routines().syr)(
-        Mirror {
-            uplo,
-            hermitian: true,
-        },
+        Mirror::Hermitian(uplo),
         T::from_real(alpha),
         x.into(),
         None,
@@ -126,10 +114,7 @@ pub fn syr2<'x, 'y, 'a, T: Scalar>(
     a: impl Into<FlaObj<'a, T>>,
 ) -> Result<()> {
     (T::routines().syr)(
-        Mirror {
-            uplo,
-            hermitian: false,
-        },
+        Mirror::Symmetric(uplo),
         alpha,
         x.into(),
         Some(y.into()),
@@ -151,10 +136,7 @@ pub fn her2<'x, 'y, 'a, T: Scalar>(
     a: impl Into<FlaObj<'a, T>>,
 ) -> Result<()> {
     (T::routines().syr)(
-        Mirror {
-            uplo,
-            hermitian: true,
-        },
+        Mirror::Hermitian(uplo),
         alpha,
         x.into(),
         Some(y.into()),
@@ -164,18 +146,22 @@ pub fn her2<'x, 'y, 'a, T: Scalar>(
 
 /// The symmetry that an update keeps.
 #[derive(Clone, Copy)]
-pub(super) struct Mirror {
-    uplo: Uplo,
-    hermitian: bool,
+pub(super) enum Mirror {
+    Symmetric(Uplo),
+    Hermitian(Uplo),
 }
 
 pub(super) fn run_syr<T: Number>(
-    Mirror { uplo, hermitian }: Mirror,
+    mirror: Mirror,
     alpha: T,
     x: Operand<'_, T>,
     y: Option<Operand<'_, T>>,
     mut a: FlaObj<'_, T>,
 ) -> Result<()> {
+    let (uplo, hermitian) = match mirror {
+        Mirror::Symmetric(uplo) => (uplo, false),
+        Mirror::Hermitian(uplo) => (uplo, true),
+    };
     let n = order(a.shape(), "a symmetric update needs a square A")?;
     let column = |vector| {
         column_of(

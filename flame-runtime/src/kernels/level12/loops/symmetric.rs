@@ -36,7 +36,7 @@ impl<T: Number> SymmetricProduct<'_, T> {
         let near: &[T; N] = x[j..].first_chunk().expect("the columns exist");
         let (far_x, far_y) = (x[far.clone()].as_ptr(), self.y[far.clone()].as_mut_ptr());
         // SAFETY: the caller vouches for `V`, and for dense columns, of which `far` are rows.
-        let mut rows = unsafe {
+        let rows = unsafe {
             let mut factors = [Factor::<T, V>::new(T::ZERO, false); N];
             for k in 0..N {
                 factors[k] = Factor::new(alpha * near[k], a.conj);
@@ -76,11 +76,12 @@ impl<T: Number> SymmetricProduct<'_, T> {
             uplo: Uplo::Lower,
             ..block
         };
-        for k in 0..N {
-            for i in 0..N {
-                rows[k] += block.entry(k, i) * near[i];
+        for (k, &row) in rows.iter().enumerate() {
+            let mut sum = row;
+            for (i, &x) in near.iter().enumerate() {
+                sum += block.entry(k, i) * x;
             }
-            self.y[j + k] += alpha * rows[k];
+            self.y[j + k] += alpha * sum;
         }
     }
 }
