@@ -1,10 +1,41 @@
 //! Dense factorizations and solvers, written as FLAME loops over the kernels of `flame-runtime`.
+//!
+//! Everything works on `f32`, `f64` and their [`Complex`] types. Factor, then solve:
+//!
+//! ```
+//! use flame_linalg::{Lu, matrix};
+//!
+//! let a = matrix![1.0, 3.0; 2.0, 2.0];
+//! let lu = Lu::new(&a)?;
+//! let x = lu.solve(&matrix![7.0; 6.0])?;
+//! assert_eq!(x, matrix![1.0; 2.0]);
+//! # Ok::<(), flame_linalg::Error>(())
+//! ```
+//!
+//! The `in_place` forms take a view with any strides, and never copy the matrix. Errors are values,
+//! and their indices count from 0 in the whole matrix that a view was cut from.
 
 #![forbid(unsafe_code)]
 
-mod op;
+#[cfg(test)]
+#[macro_use]
+mod testing;
 
+mod cholesky;
+mod determinant;
+mod estimate;
+mod lu;
+mod op;
+mod storage;
+mod triangular;
+mod tuning;
+
+pub use cholesky::{Cholesky, cholesky_in_place};
+pub use determinant::LogDeterminant;
 pub use flame_runtime::{
-    Complex, Diag, Error, FlaObj, FlaRef, Matrix, Real, Result, Scalar, Side, Uplo, matrix,
+    Complex, Diag, Error, FlaObj, FlaRef, Matrix, Real, Result, Scalar, Side, Triangular, Uplo,
+    matrix, with_threads,
 };
+pub use lu::{Lu, LuOptions, Pivoting, lu_in_place};
 pub use op::Op;
+pub use triangular::{invert_triangular, solve_lyapunov, solve_sylvester};

@@ -31,6 +31,14 @@ pub enum Error {
         /// Its place on the diagonal.
         index: usize,
     },
+    /// `A * X + X * B = C` has no unique solution, since an eigenvalue of `A` and one of `B` add up
+    /// to zero. In a Lyapunov equation `B` is `Aᴴ`. Nothing has been written.
+    OppositeEigenvalues {
+        /// The place of the first on the diagonal of `A`.
+        left: usize,
+        /// The place of the second on the diagonal of `B`.
+        right: usize,
+    },
     /// A row interchange names a row that does not exist. Nothing has been written.
     PivotOutOfRange {
         /// Its place among the pivots.
@@ -109,6 +117,11 @@ impl fmt::Display for Error {
             Self::NotPositiveDefinite { index } => write!(
                 f,
                 "the matrix is not positive definite: the pivot at index {index} is not positive"
+            ),
+            Self::OppositeEigenvalues { left, right } => write!(
+                f,
+                "the equation has no unique solution: diagonal entry {left} of the left \
+                 coefficient and diagonal entry {right} of the right one add up to zero"
             ),
             Self::PivotOutOfRange {
                 position,

@@ -4,9 +4,12 @@
 //! vector is a view with one row or one column. Any strides will do, and shapes are checked before
 //! anything is written.
 
+mod leaves;
 mod level12;
 mod level3;
 
+pub(crate) use leaves::HasLeaves;
+pub use leaves::{cholesky_leaf, lu_leaf};
 pub(crate) use level3::HasLevel3;
 pub use level3::{gemm, gemmt, her2k, herk, symm, syr2k, syrk, trmm, trsm};
 pub(crate) use level12::HasRoutines;

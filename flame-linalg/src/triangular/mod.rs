@@ -1,0 +1,68 @@
+//! Operations on triangular matrices. Each algorithm is written for one triangle, and a view that
+//! is transposed or reversed brings the other to it.
+
+mod inverse;
+mod lyapunov;
+mod product;
+mod sylvester;
+#[cfg(test)]
+mod tests;
+
+use flame_runtime::kernels::{trsm, trsv};
+use flame_runtime::{Diag, Error, FlaObj, FlaRef, Result, Scalar, Side, Triangular, Uplo};
+
+use crate::storage::{Storage, try_copy};
+pub use inverse::invert_triangular;
+pub use lyapunov::solve_lyapunov;
+pub(crate) use product::adjoint_times_self;
+pub use sylvester::solve_sylvester;
+
+/// `B := A⁻¹ * B`.
+pub(crate) fn substitute<T: Scalar>(a: Triangular<'_, T>, b: FlaObj<'_, T>) -> Result<()> {
+    match b.ncols() {
+        1 => trsv(a, b),
+        _ => trsm(Side::Left, T::ONE, a, b),
+    }
+}
+
+/// `a`, transposed if that makes `uplo` its lower triangle.
+#[inline]
+pub(crate) fn as_lower<T>(a: FlaObj<'_, T>, uplo: Uplo) -> FlaObj<'_, T> {
+    match uplo {
+        Uplo::Lower => a,
+        Uplo::Upper => a.into_t(),
+    }
+}
+
+/// The entries of `a`, diagonal included; a copy only if they are not stored as they are.
+fn as_stored<T: Scalar>(a: Triangular<'_, T>) -> Result<Storage<'_, T>> {
+    Ok(if a.diag() == Diag::Unit || T::IS_COMPLEX && a.is_conj() {
+        Storage::Owned(try_copy(a, a.shape())?)
+    } else {
+        Storage::Borrowed(a.view())
+    })
+}
+
+/// `a`, with rows and columns reversed if that moves its triangle `from` to `to`.
+fn turned<T>(a: FlaRef<'_, T>, from: Uplo, to: Uplo) -> FlaRef<'_, T> {
+    if from == to {
+        a
+    } else {
+        a.reverse_rows().reverse_cols()
+    }
+}
+
+/// Checks that `A * X + X * B` determines `X`.
+fn check_spectra<T: Scalar>(a: Triangular<'_, T>, b: Triangular<'_, T>) -> Result<()> {
+    let of_a: Vec<T> = (0..a.nrows()).map(|i| a.entry(i, i)).collect();
+    for j in 0..b.nrows() {
+        let opposite = -b.entry(j, j);
+        if let Some(i) = of_a.iter().position(|&alpha| alpha == opposite) {
+            return Err(Error::OppositeEigenvalues {
+                left: a.view().diagonal_index(i),
+                right: b.view().diagonal_index(j),
+            });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,142 @@
+//! Left-looking Cholesky, in strips as wide as a tile.
+//!
+//! Each entry is loaded once, takes all its updates and its solve in a register, and is stored once.
+
+use super::Number;
+use super::dense::{Dense, Part, modify};
+use super::tile::{MAX_WIDTH, Multiplicand, TALL, Tile, blend, lane, tile_width};
+use crate::kernels::level3::micro::Tiled;
+use crate::simd::{Kernel, Simd, Vector, dispatch};
+use crate::{Error, FlaObj, Result, Scalar, Uplo};
+
+pub(super) fn run<T: Tiled>(uplo: Uplo, a: FlaObj<'_, T>) -> Result<()> {
+    let (m, n) = a.shape();
+    Error::check_shapes(m == n, "Cholesky: A must be square", (m, n), (m, m))?;
+    let first = a.diagonal_index(0);
+    // If A = Uᴴ U, then Aᵀ = L Lᴴ with L = Uᵀ.
+    let a = if uplo == Uplo::Lower { a } else { a.into_t() };
+    // SAFETY: `modify` lends the lower triangle of n x n entries.
+    let failure = modify(a, Part::Lower, |a| unsafe {
+        dispatch(LeftLooking { a, n })
+    });
+    failure.map_or(Ok(()), |k| {
+        Err(Error::NotPositiveDefinite { index: first + k })
+    })
+}
+
+/// Contract: the lower triangle of the n x n `a` may be read and written.
+struct LeftLooking<T> {
+    a: Dense<T>,
+    n: usize,
+}
+
+impl<T: Number> Kernel<T> for LeftLooking<T> {
+    /// The place of the first pivot that is not positive.
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    unsafe fn run<V: Vector<Real = T::Part>>(self) -> Option<usize> {
+        let Self { a, n } = self;
+        let lanes = Simd::<T, V>::LANES;
+        let mut done = 0;
+        while done < n {
+            // SAFETY: a strip that has rows below its first register has all its columns, and
+            // those rows are below the diagonal.
+            unsafe {
+                let scales = match factor_diagonal::<T, V>(a, done, n) {
+                    Ok(scales) => scales,
+                    Err(k) => return Some(done + k),
+                };
+                let mut i = done + lanes;
+                while i + TALL * lanes <= n {
+                    finish_tile::<T, V, TALL>(a, i, done, n, &scales);
+                    i += TALL * lanes;
+                }
+                while i < n {
+                    finish_tile::<T, V, 1>(a, i, done, n, &scales);
+                    i += lanes;
+                }
+            }
+            done += tile_width::<T, V>();
+        }
+        None
+    }
+}
+
+/// Updates and factors the first register of the strip that starts at column `done`. Returns the
+/// reciprocals of the new diagonal, or the place in the strip of a pivot that is not positive.
+#[inline(always)]
+unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
+    a: Dense<T>,
+    done: usize,
+    n: usize,
+) -> Result<[T::Real; MAX_WIDTH], usize> {
+    let (width, a11, a10) = (tile_width::<T, V>(), a.from(done, done), a.from(done, 0));
+    let height = (n - done).min(Simd::<T, V>::LANES);
+    // SAFETY: the caller's. The masks keep to the lower triangle, and are empty beyond its end.
+    unsafe {
+        let mut tile = Tile::<T, V, 1>::new(height, height, width);
+        for j in 0..width {
+            tile.columns[j] = [Simd::load_masked(
+                a11.at(0, j),
+                Simd::<T, V>::mask(j..height),
+            )];
+        }
+        tile.subtract_product(done, a10, a10, true);
+
+        // As L D Lᴴ, so that no step waits for a square root.
+        let mut pivots = [T::Real::ONE; MAX_WIDTH];
+        for k in 0..width {
+            let [x] = tile.columns[k];
+            pivots[k] = lane(x, k).re();
+            let l = Multiplicand::new(Simd::new(x.0.div(V::splat(pivots[k]))), true);
+            for j in k + 1..width {
+                tile.columns[j] = [l.subtract_from(tile.columns[j][0], lane(x, j))];
+            }
+        }
+        let roots = pivots.map(Scalar::sqrt);
+        let scales = roots.map(|root| T::Real::ONE / root);
+        for k in 0..width {
+            if k < height {
+                let positive = pivots[k] > T::Real::ZERO;
+                if !positive {
+                    return Err(k);
+                }
+                let below = Simd::new(tile.columns[k][0].0.mul(V::splat(scales[k])));
+                let diagonal = Simd::<T, V>::splat(T::from_real(roots[k]));
+                let column = blend(Simd::<T, V>::mask(k..k + 1), diagonal, below);
+                column.store_masked(a11.at(0, k), Simd::<T, V>::mask(k..height));
+            }
+        }
+        Ok(scales)
+    }
+}
+
+/// `A21 := (A21 - A20 * A10ᴴ) * L11⁻ᴴ`, for `HEIGHT` registers from row `i` on.
+#[inline(always)]
+unsafe fn finish_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
+    a: Dense<T>,
+    i: usize,
+    done: usize,
+    n: usize,
+    scales: &[T::Real; MAX_WIDTH],
+) {
+    let (width, l11) = (tile_width::<T, V>(), a.from(done, done));
+    // SAFETY: the caller's.
+    unsafe {
+        let mut tile = Tile::<T, V, HEIGHT>::new(n - i, width, width);
+        tile.load(a.from(i, done));
+        tile.subtract_product(done, a.from(i, 0), a.from(done, 0), true);
+        for (k, &scale) in scales[..width].iter().enumerate() {
+            for part in 0..HEIGHT {
+                let x = Simd::new(tile.columns[k][part].0.mul(V::splat(scale)));
+                tile.columns[k][part] = x;
+                let x = Multiplicand::new(x, true);
+                for j in k + 1..width {
+                    tile.columns[j][part] = x.subtract_from(tile.columns[j][part], *l11.at(j, k));
+                }
+            }
+        }
+        tile.store(a.from(i, done));
+    }
+}

@@ -1,0 +1,236 @@
+//! A block of a matrix held in registers, and its update from operands that are not packed.
+//!
+//! Every unsafe method needs `V`'s instructions, and access to the entries that it names.
+
+use std::mem::MaybeUninit;
+
+use super::Number;
+use super::dense::Dense;
+use crate::Scalar;
+use crate::simd::{Simd, Vector};
+
+/// The most columns of any tile.
+pub(super) const MAX_WIDTH: usize = 8;
+
+/// The most registers in a column of a tile.
+pub(super) const TALL: usize = 3;
+
+/// The columns of a tile that is [`TALL`]: as many as the registers hold, and at most `LANES`.
+#[inline(always)]
+pub(super) const fn tile_width<T: Number, V: Vector<Real = T::Real>>() -> usize {
+    let has_32_registers = size_of::<V>() == 64;
+    let width = if has_32_registers { 8 } else { 4 } / T::PARTS;
+    at_most_lanes::<T, V>(width)
+}
+
+#[inline(always)]
+pub(super) const fn at_most_lanes<T: Number, V: Vector<Real = T::Real>>(count: usize) -> usize {
+    if count < Simd::<T, V>::LANES {
+        count
+    } else {
+        Simd::<T, V>::LANES
+    }
+}
+
+/// Scalar `k` of a register. For a constant `k` this compiles to a shuffle.
+#[inline(always)]
+pub(super) fn lane<T: Number, V: Vector<Real = T::Real>>(x: Simd<T, V>, k: usize) -> T {
+    const { assert!(Simd::<T, V>::LANES <= 16) };
+    let mut lanes = [MaybeUninit::<T>::uninit(); 16];
+    // SAFETY: the array has room for the register, and the lane that is read has been written.
+    unsafe {
+        x.store(lanes.as_mut_ptr().cast());
+        lanes[k % Simd::<T, V>::LANES].assume_init()
+    }
+}
+
+/// `new` in the lanes of `mask`, and `old` elsewhere.
+#[inline(always)]
+pub(super) fn blend<T: Number, V: Vector<Real = T::Real>>(
+    mask: V::Mask,
+    new: Simd<T, V>,
+    old: Simd<T, V>,
+) -> Simd<T, V> {
+    Simd::new(new.0.select(mask, old.0))
+}
+
+/// The leading lanes of a register that stand for rows of the matrix.
+#[derive(Clone, Copy)]
+pub(super) struct Rows<V: Vector> {
+    mask: Option<V::Mask>,
+    all: bool,
+}
+
+impl<V: Vector> Rows<V> {
+    pub const ALL: Self = Self {
+        mask: None,
+        all: true,
+    };
+
+    /// The first `count` lanes, or all if there are fewer.
+    #[inline(always)]
+    pub unsafe fn first<T: Number>(count: usize) -> Self
+    where
+        V: Vector<Real = T::Real>,
+    {
+        let lanes = Simd::<T, V>::LANES;
+        Self {
+            // SAFETY: the caller's.
+            mask: Some(unsafe { Simd::<T, V>::mask(0..count.min(lanes)) }),
+            all: count >= lanes,
+        }
+    }
+
+    /// The other lanes are zero.
+    #[inline(always)]
+    pub unsafe fn load<T: Number>(self, from: *const T) -> Simd<T, V>
+    where
+        V: Vector<Real = T::Real>,
+    {
+        // SAFETY: the caller's.
+        unsafe {
+            match self.mask {
+                Some(mask) => Simd::load_masked(from, mask),
+                None => Simd::load(from),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub unsafe fn store<T: Number>(self, x: Simd<T, V>, to: *mut T)
+    where
+        V: Vector<Real = T::Real>,
+    {
+        // SAFETY: the caller's.
+        unsafe {
+            match self.mask {
+                Some(mask) if !self.all => x.store_masked(to, mask),
+                _ => x.store(to),
+            }
+        }
+    }
+}
+
+/// A register, ready to be multiplied by scalars, or by their conjugates, straight from memory.
+#[derive(Clone, Copy)]
+pub(super) struct Multiplicand<T, V> {
+    direct: Simd<T, V>,
+    /// The register times `i`, or times `-i`.
+    turned: V,
+}
+
+impl<T: Number, V: Vector<Real = T::Real>> Multiplicand<T, V> {
+    #[inline(always)]
+    pub fn new(x: Simd<T, V>, conj_scalars: bool) -> Self {
+        let sign = T::Real::from_f64(if conj_scalars { -1.0 } else { 1.0 });
+        // SAFETY: `x` is proof of the instructions.
+        let signs = unsafe { V::splat_pair(-sign, sign) };
+        Self {
+            direct: x,
+            turned: if T::IS_COMPLEX {
+                x.0.swap_pairs().mul(signs)
+            } else {
+                x.0
+            },
+        }
+    }
+
+    /// `c - self * scalar`.
+    #[inline(always)]
+    pub fn subtract_from(self, c: Simd<T, V>, scalar: T) -> Simd<T, V> {
+        // SAFETY: `c` is proof of the instructions.
+        let (re, im) = unsafe { (V::splat(scalar.re()), V::splat(scalar.im())) };
+        let direct = self.direct.0.neg_mul_add(re, c.0);
+        Simd::new(if T::IS_COMPLEX {
+            self.turned.neg_mul_add(im, direct)
+        } else {
+            direct
+        })
+    }
+}
+
+/// `width` columns of `HEIGHT` registers. Columns that the matrix lacks repeat its last one, so
+/// that a ragged edge needs no code of its own.
+pub(super) struct Tile<T, V: Vector, const HEIGHT: usize> {
+    pub columns: [[Simd<T, V>; HEIGHT]; MAX_WIDTH],
+    /// A constant, once everything is inlined.
+    width: usize,
+    last_column: usize,
+    rows: Rows<V>,
+}
+
+impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGHT> {
+    const LANES: usize = Simd::<T, V>::LANES;
+
+    /// Zeros, for a block with `nrows` and `ncols` from its corner to the matrix's edge. Neither is
+    /// zero, and only a tile of one register may be taller than the block.
+    #[inline(always)]
+    pub unsafe fn new(nrows: usize, ncols: usize, width: usize) -> Self {
+        // SAFETY: the caller's.
+        unsafe {
+            Self {
+                columns: [[Simd::zero(); HEIGHT]; MAX_WIDTH],
+                width,
+                last_column: ncols - 1,
+                rows: if HEIGHT == 1 {
+                    Rows::first::<T>(nrows)
+                } else {
+                    Rows::ALL
+                },
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub unsafe fn load(&mut self, c: Dense<T>) {
+        for j in 0..self.width {
+            for i in 0..HEIGHT {
+                let from = c.at(i * Self::LANES, j.min(self.last_column));
+                // SAFETY: the caller's.
+                self.columns[j][i] = unsafe { self.rows.load(from) };
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub unsafe fn store(&self, c: Dense<T>) {
+        for j in 0..self.width {
+            for i in 0..HEIGHT {
+                let to = c.at(i * Self::LANES, j.min(self.last_column));
+                // SAFETY: the caller's.
+                unsafe { self.rows.store(self.columns[j][i], to) };
+            }
+        }
+    }
+
+    /// Subtracts `A * B`, or `A * Bᴴ`, where `A` has `depth` columns.
+    #[inline(always)]
+    pub unsafe fn subtract_product(
+        &mut self,
+        depth: usize,
+        a: Dense<T>,
+        b: Dense<T>,
+        adjoint: bool,
+    ) {
+        for k in 0..depth {
+            // SAFETY: the caller's.
+            unsafe {
+                let mut column = [Multiplicand::new(Simd::zero(), adjoint); HEIGHT];
+                for (i, x) in column.iter_mut().enumerate() {
+                    *x = Multiplicand::new(self.rows.load(a.at(i * Self::LANES, k)), adjoint);
+                }
+                for j in 0..self.width {
+                    let place = j.min(self.last_column);
+                    let scalar = *if adjoint {
+                        b.at(place, k)
+                    } else {
+                        b.at(k, place)
+                    };
+                    for (i, x) in column.iter().enumerate() {
+                        self.columns[j][i] = x.subtract_from(self.columns[j][i], scalar);
+                    }
+                }
+            }
+        }
+    }
+}
