@@ -1,0 +1,233 @@
+//! LAPACK's factorizations and solves.
+
+use flame_linalg::{Cholesky, Lu, Op, cholesky_in_place, invert_triangular, lu_in_place};
+use flame_runtime::{Error, FlaObj, FlaRef, Real, Scalar};
+
+use crate::arguments::{Checked, Illegal, Routine, Trans, conforming};
+
+/// `INFO` for legal arguments: 0, or the place of a bad pivot, counted from 1.
+type Info = Checked<usize>;
+
+fn set(info: &mut i32, body: impl FnOnce() -> Info) {
+    *info = body().map_or_else(|Illegal(position)| -position, |place| place as i32);
+}
+
+fn bad_pivot(outcome: flame_runtime::Result<()>) -> Info {
+    match outcome {
+        Err(Error::ZeroPivot { index } | Error::NotPositiveDefinite { index }) => Ok(index + 1),
+        outcome => conforming(outcome).map(|()| 0),
+    }
+}
+
+/// Room for flame's pivots, which are wider than LAPACK's. An allocation would show at small sizes.
+#[inline]
+fn with_pivots<R>(len: usize, work: impl FnOnce(&mut [usize]) -> R) -> R {
+    match len {
+        0..=64 => work(&mut [0; 64][..len]),
+        _ => work(&mut vec![0; len]),
+    }
+}
+
+/// LAPACK's solves have no error for a singular factor: they divide by zero. Here all is NaN.
+fn solve<T: Scalar>(
+    mut b: FlaObj<'_, T>,
+    solver: impl FnOnce(FlaObj<'_, T>) -> flame_runtime::Result<()>,
+) -> Info {
+    if bad_pivot(solver(b.rb_mut()))? != 0 {
+        b.fill(T::from_parts(T::Real::NAN, T::Real::NAN));
+    }
+    Ok(0)
+}
+
+unsafe fn factor_lu<T: Scalar>(a: FlaObj<'_, T>, ipiv: *mut i32) -> Info {
+    with_pivots(a.nrows().min(a.ncols()), |pivots| {
+        let zero = conforming(lu_in_place(a, pivots))?;
+        for (k, &row) in pivots.iter().enumerate() {
+            // SAFETY: `ipiv` has min(m, n) entries.
+            unsafe { ipiv.add(k).write(row as i32 + 1) };
+        }
+        Ok(zero.map_or(0, |index| index + 1))
+    })
+}
+
+/// `position` is that of `ipiv`, whose entries are checked since they are used as indices.
+unsafe fn solve_lu<T: Scalar>(
+    (routine, position): (Routine, i32),
+    op: Op,
+    a: FlaRef<'_, T>,
+    ipiv: *const i32,
+    b: FlaObj<'_, T>,
+) -> Info {
+    if b.is_empty() {
+        return Ok(0);
+    }
+    with_pivots(a.nrows(), |pivots| {
+        for (k, pivot) in pivots.iter_mut().enumerate() {
+            // SAFETY: `ipiv` has n entries.
+            let row = unsafe { *ipiv.add(k) } as usize;
+            *pivot =
+                routine.require(position, row.checked_sub(1).filter(|&row| row < a.nrows()))?;
+        }
+        solve(b, |b| Lu::from_factors(a, pivots)?.solve_in_place(op, b))
+    })
+}
+
+export!("getrf" for all = getrf(m: &i32, n: &i32, a: *mut T, lda: &i32, ipiv: *mut i32, info: &mut i32));
+
+unsafe fn getrf<T: Scalar>(
+    routine: Routine,
+    m: &i32,
+    n: &i32,
+    a: *mut T,
+    lda: &i32,
+    ipiv: *mut i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let shape = (routine.size(1, m)?, routine.size(2, n)?);
+        // SAFETY: the caller's.
+        unsafe { factor_lu(routine.output(4, (a, lda), shape)?, ipiv) }
+    });
+}
+
+export!("getrs" for all = getrs(
+    trans: &u8, n: &i32, nrhs: &i32, a: *const T, lda: &i32, ipiv: *const i32, b: *mut T, ldb: &i32,
+    info: &mut i32,
+));
+
+unsafe fn getrs<T: Scalar>(
+    routine: Routine,
+    trans: &u8,
+    n: &i32,
+    nrhs: &i32,
+    a: *const T,
+    lda: &i32,
+    ipiv: *const i32,
+    b: *mut T,
+    ldb: &i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let op = match routine.trans(1, trans)? {
+            Trans::Plain => Op::Plain,
+            Trans::Transpose => Op::Transpose,
+            Trans::Adjoint => Op::Adjoint,
+        };
+        let (n, nrhs) = (routine.size(2, n)?, routine.size(3, nrhs)?);
+        // SAFETY: the caller's.
+        unsafe {
+            let a = routine.input(5, (a, lda), (n, n))?;
+            solve_lu(
+                (routine, 6),
+                op,
+                a,
+                ipiv,
+                routine.output(8, (b, ldb), (n, nrhs))?,
+            )
+        }
+    });
+}
+
+export!("gesv" for all = gesv(
+    n: &i32, nrhs: &i32, a: *mut T, lda: &i32, ipiv: *mut i32, b: *mut T, ldb: &i32, info: &mut i32,
+));
+
+unsafe fn gesv<T: Scalar>(
+    routine: Routine,
+    n: &i32,
+    nrhs: &i32,
+    a: *mut T,
+    lda: &i32,
+    ipiv: *mut i32,
+    b: *mut T,
+    ldb: &i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let (n, nrhs) = (routine.size(1, n)?, routine.size(2, nrhs)?);
+        // SAFETY: the caller's.
+        unsafe {
+            let mut a = routine.output(4, (a, lda), (n, n))?;
+            let b = routine.output(7, (b, ldb), (n, nrhs))?;
+            match factor_lu(a.rb_mut(), ipiv)? {
+                0 => solve_lu((routine, 5), Op::Plain, a.rb(), ipiv, b),
+                singular => Ok(singular),
+            }
+        }
+    });
+}
+
+export!("potrf" for all = potrf(uplo: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32));
+
+unsafe fn potrf<T: Scalar>(
+    routine: Routine,
+    uplo: &u8,
+    n: &i32,
+    a: *mut T,
+    lda: &i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let (uplo, n) = (routine.uplo(1, uplo)?, routine.size(2, n)?);
+        // SAFETY: the caller's.
+        let a = unsafe { routine.output(4, (a, lda), (n, n))? };
+        bad_pivot(cholesky_in_place(a, uplo))
+    });
+}
+
+export!("potrs" for all = potrs(
+    uplo: &u8, n: &i32, nrhs: &i32, a: *const T, lda: &i32, b: *mut T, ldb: &i32, info: &mut i32,
+));
+
+unsafe fn potrs<T: Scalar>(
+    routine: Routine,
+    uplo: &u8,
+    n: &i32,
+    nrhs: &i32,
+    a: *const T,
+    lda: &i32,
+    b: *mut T,
+    ldb: &i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let (uplo, n, nrhs) = (
+            routine.uplo(1, uplo)?,
+            routine.size(2, n)?,
+            routine.size(3, nrhs)?,
+        );
+        // SAFETY: the caller's.
+        let (a, b) = unsafe {
+            (
+                routine.input(5, (a, lda), (n, n))?,
+                routine.output(7, (b, ldb), (n, nrhs))?,
+            )
+        };
+        solve(b, |b| {
+            Cholesky::from_factor(a, uplo)?.solve_in_place(Op::Plain, b)
+        })
+    });
+}
+
+export!("trtri" for all = trtri(uplo: &u8, diag: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32));
+
+unsafe fn trtri<T: Scalar>(
+    routine: Routine,
+    uplo: &u8,
+    diag: &u8,
+    n: &i32,
+    a: *mut T,
+    lda: &i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let (uplo, diag, n) = (
+            routine.uplo(1, uplo)?,
+            routine.diag(2, diag)?,
+            routine.size(3, n)?,
+        );
+        // SAFETY: the caller's.
+        let a = unsafe { routine.output(5, (a, lda), (n, n))? };
+        bad_pivot(invert_triangular(a, uplo, diag))
+    });
+}

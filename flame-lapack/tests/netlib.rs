@@ -1,0 +1,139 @@
+//! Netlib's own test programs, as Debian builds them, with this library preloaded.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use flame_runtime::Isa;
+
+fn types_and_isas() -> impl Iterator<Item = (&'static str, Isa)> {
+    Isa::available()
+        .into_iter()
+        .flat_map(|isa| ["s", "d", "c", "z"].map(|prefix| (prefix, isa)))
+}
+
+/// The folder of the reference library `name`, which holds its test programs too.
+fn reference(name: &str) -> PathBuf {
+    let folder = PathBuf::from(format!(
+        "/usr/lib/{}-linux-gnu/{name}",
+        std::env::consts::ARCH
+    ));
+    assert!(folder.exists(), "install libblas-test and liblapack-test");
+    folder
+}
+
+/// Runs a test program and returns what it printed, once sure that it called our `routines`.
+fn run(program: &Path, input: &str, isa: Isa, routines: &[String]) -> String {
+    let library = std::env::current_exe()
+        .unwrap()
+        .with_file_name("libflame_lapack.so");
+    let mut child = Command::new(program)
+        .env("LD_PRELOAD", &library)
+        .env(
+            "LD_LIBRARY_PATH",
+            std::env::join_paths(["blas", "lapack"].map(reference)).unwrap(),
+        )
+        .env("LD_DEBUG", "bindings")
+        .env("FLAME_ISA", isa.to_string())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap_or_else(|error| {
+            panic!("{program:?}: {error}: install libblas-test and liblapack-test")
+        });
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(input.as_bytes())
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    assert!(
+        output.status.success(),
+        "{program:?} on {isa}: {}\n{printed}",
+        output.status
+    );
+    let bindings = String::from_utf8_lossy(&output.stderr);
+    for routine in routines {
+        let binding = format!("to {} [0]: normal symbol `{routine}_'", library.display());
+        assert!(
+            bindings.contains(&binding),
+            "{program:?} did not use our {routine}"
+        );
+    }
+    printed
+}
+
+/// Replaces a count and the list after it, which begin at line `first`, counted from 0.
+fn set_list(lines: &mut [String], first: usize, values: &str) {
+    lines[first] = values.split(' ').count().to_string();
+    lines[first + 1] = values.to_owned();
+}
+
+fn lines_of(path: &Path) -> Vec<String> {
+    fs::read_to_string(path)
+        .unwrap()
+        .lines()
+        .map(str::to_owned)
+        .collect()
+}
+
+#[test]
+fn level_3_of_the_blas() {
+    for (prefix, isa) in types_and_isas() {
+        let mut input = lines_of(&reference("blas").join(format!("{prefix}blat3.in")));
+        input[0] = "'/dev/stdout'".to_owned();
+        // Netlib's sizes, and two that fill whole tiles.
+        set_list(&mut input, 8, "0 1 2 3 5 9 26 49");
+        let routines: Vec<_> = input[14..]
+            .iter()
+            .map(|line| line[..6].trim().to_lowercase())
+            .collect();
+        assert_eq!(routines.len(), if "sd".contains(prefix) { 6 } else { 9 });
+        let program = reference("blas").join(format!("xblat3{prefix}"));
+        let printed = run(&program, &(input.join("\n") + "\n"), isa, &routines);
+        for verdict in [
+            "PASSED THE TESTS OF ERROR-EXITS",
+            "PASSED THE COMPUTATIONAL TESTS",
+        ] {
+            assert_eq!(
+                printed.matches(verdict).count(),
+                routines.len(),
+                "on {isa}:\n{printed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn linear_equations_of_lapack() {
+    for (prefix, isa) in types_and_isas() {
+        let mut input = lines_of(&reference("lapack").join(format!("{prefix}test.in")));
+        let paths = input.split_off(15);
+        let wanted = |line: &String| matches!(line.get(1..3), Some("GE" | "PO" | "TR" | "QR"));
+        input.extend(paths.into_iter().filter(wanted));
+        if isa == Isa::available()[0] {
+            // One size more than Netlib's, beyond the leaves of the recursions.
+            set_list(&mut input, 1, "0 1 2 3 5 10 50 132");
+            set_list(&mut input, 3, "0 1 2 3 5 10 50 132");
+        }
+        let routines = ["getrf", "getrs", "gesv", "potrf", "potrs", "trtri", "geqrf"];
+        let program = reference("lapack").join(format!("xlintst{prefix}"));
+        let routines = routines.map(|name| format!("{prefix}{name}"));
+        let printed = run(&program, &(input.join("\n") + "\n"), isa, &routines);
+        // Four paths, of which GE and PO have drivers too.
+        for verdict in [
+            "passed the tests of the error exits",
+            "passed the threshold",
+        ] {
+            assert_eq!(printed.matches(verdict).count(), 6, "on {isa}:\n{printed}");
+        }
+        assert!(
+            !printed.contains("***") && !printed.contains("failed"),
+            "on {isa}:\n{printed}"
+        );
+    }
+}
