@@ -1,0 +1,184 @@
+//! Times flame beside OpenBLAS, MKL and faer, all through the same Fortran symbols.
+
+mod case;
+mod check;
+mod dense;
+mod goals;
+mod library;
+mod peak;
+mod plot;
+mod problem;
+mod report;
+mod worker;
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+
+use case::{Case, Routine, Size};
+use goals::{Baseline, Series};
+use library::{Library, Vendor};
+use report::Row;
+use worker::Worker;
+
+/// Times flame beside its peers, and prints Markdown. With no filter it runs every standard row,
+/// and then the programs in benches/native.
+#[derive(Parser)]
+struct Options {
+    /// Such as dgetrf,zgemm; option letters may follow a colon, as in dgemm:NT or dtrsm:RLTN
+    #[arg(long, value_delimiter = ',')]
+    routines: Vec<Routine>,
+    /// N, MxN or MxNxK, in place of the standard sizes and their goals
+    #[arg(long, value_delimiter = ',')]
+    sizes: Vec<Size>,
+    /// Thread counts
+    #[arg(long, value_delimiter = ',', value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
+    threads: Vec<usize>,
+    /// The peers to time; with no value, none
+    #[arg(long, value_delimiter = ',', num_args = 0.., default_value = "openblas,mkl,faer")]
+    peers: Vec<Vendor>,
+    /// A libflame_lapack.so to time instead of building one; repeat it to compare builds
+    #[arg(long)]
+    flame: Vec<PathBuf>,
+    /// The least time spent on a row
+    #[arg(long, default_value_t = 2.0)]
+    seconds: f64,
+    /// The least number of turns that each library gets in a row
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    rounds: u32,
+    /// Writes an SVG plot
+    #[arg(long)]
+    plot: Option<PathBuf>,
+    /// Where the peers are installed and kept [default: benches/target/peers]
+    #[arg(long, env = "FLAME_BENCH_PEERS")]
+    peers_dir: Option<PathBuf>,
+    #[arg(long, hide = true, requires = "flame")]
+    serve: Option<Vendor>,
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    if let Some(vendor) = options.serve {
+        return worker::serve(vendor, &options.flame[0]);
+    }
+    let chosen = goals::select(&options.routines, &options.sizes, &options.threads);
+    ensure!(
+        !chosen.is_empty(),
+        "no standard row passes these filters: give --sizes too"
+    );
+    let libraries = libraries(&options)?;
+    let unfiltered =
+        options.routines.is_empty() && options.sizes.is_empty() && options.threads.is_empty();
+    let programs = if unfiltered {
+        native_programs()?
+    } else {
+        Vec::new()
+    };
+
+    let peak = peak::fma_peak();
+    report::print_header(&libraries, peak);
+    let mut results = Vec::new();
+    for series in chosen {
+        let rows = measure(&series, &libraries, &options)?;
+        results.push((series, rows));
+    }
+    report::print_targets(&results);
+    if let Some(path) = &options.plot {
+        plot::plot(path, &libraries, &results, peak)
+            .with_context(|| format!("cannot plot to {path:?}"))?;
+    }
+    for program in programs {
+        println!();
+        ensure!(
+            Command::new(&program).status()?.success(),
+            "{program:?} failed"
+        );
+    }
+    Ok(())
+}
+
+/// flame first, then the peers.
+fn libraries(options: &Options) -> Result<Vec<Library>> {
+    let peers = options
+        .peers_dir
+        .clone()
+        .unwrap_or_else(|| library::home().join("target/peers"));
+    let mut libraries = Vec::new();
+    for path in &options.flame {
+        let path = path
+            .canonicalize()
+            .with_context(|| format!("cannot find {path:?}"))?;
+        libraries.push(Library {
+            vendor: Vendor::Flame,
+            path,
+        });
+    }
+    for &vendor in libraries
+        .is_empty()
+        .then_some(&Vendor::Flame)
+        .into_iter()
+        .chain(&options.peers)
+    {
+        libraries.push(Library::obtain(vendor, &peers)?);
+    }
+    Ok(libraries)
+}
+
+/// Builds the benchmarks that call flame's Rust interface: one for each file in native/src/bin.
+fn native_programs() -> Result<Vec<PathBuf>> {
+    let package = library::home().join("native");
+    let built = library::build(&package, &package.join("target"), &[])?;
+    let mut programs = Vec::new();
+    for source in package.join("src/bin").read_dir()? {
+        programs.extend(source?.path().file_stem().map(|name| built.join(name)));
+    }
+    programs.sort();
+    Ok(programs)
+}
+
+/// The libraries take turns, so that all meet the same noise, and each keeps its best.
+fn measure(series: &Series, libraries: &[Library], options: &Options) -> Result<Vec<Row>> {
+    let mut entrants: Vec<_> = libraries
+        .iter()
+        .map(|library| (library, series.routine.clone()))
+        .collect();
+    if series.baseline == Baseline::OwnGemm {
+        entrants.push((&libraries[0], "dgemm".parse()?));
+    }
+    let workers = entrants
+        .iter()
+        .map(|(library, _)| Worker::start(library, series.threads));
+    let mut workers = workers.collect::<Result<Vec<_>>>()?;
+    let mut rows = Vec::new();
+    for &size in &series.sizes {
+        let (start, mut rounds, mut rates) = (Instant::now(), 0, vec![None; workers.len()]);
+        while rounds < options.rounds || start.elapsed().as_secs_f64() < options.seconds {
+            for (k, (_, routine)) in entrants.iter().enumerate() {
+                let rate = workers[k].rate(&Case::new(routine.clone(), size)?)?;
+                rates[k] = rate.into_iter().chain(rates[k]).reduce(f64::max);
+            }
+            rounds += 1;
+        }
+        let best_of = |counts: fn(Vendor) -> bool| {
+            let peers = libraries
+                .iter()
+                .zip(&rates)
+                .filter(|(library, _)| counts(library.vendor));
+            peers.filter_map(|(_, rate)| *rate).reduce(f64::max)
+        };
+        let baseline = match series.baseline {
+            Baseline::FastestPeer => best_of(|vendor| vendor != Vendor::Flame),
+            Baseline::Openblas => best_of(|vendor| vendor == Vendor::Openblas),
+            Baseline::OwnGemm => rates.pop().flatten(),
+        };
+        let ratio = rates[0]
+            .zip(baseline)
+            .map(|(ours, baseline)| ours / baseline);
+        rows.push(Row { size, rates, ratio });
+        report::print_row(series, &rows[rows.len() - 1]);
+    }
+    Ok(rows)
+}

@@ -1,0 +1,97 @@
+//! The results as Markdown.
+
+use crate::case::Size;
+use crate::goals::{Baseline, Series};
+use crate::library::Library;
+
+/// One size of a series.
+pub struct Row {
+    pub size: Size,
+    /// GFLOPS, library by library; flame is the first.
+    pub rates: Vec<Option<f64>>,
+    pub ratio: Option<f64>,
+}
+
+pub fn print_header(libraries: &[Library], peak: Option<f64>) {
+    let cpuinfo = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field = |name: &str| {
+        let line = cpuinfo
+            .lines()
+            .find(|line| line.split(':').next().map(str::trim) == Some(name));
+        line.and_then(|line| line.split_once(':'))
+            .map_or("unknown", |(_, value)| value.trim())
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    println!(
+        "{} (family {}, model {}), {cores} cores. FMA peak in f64: {} GFLOPS a core.\n",
+        field("model name"),
+        field("cpu family"),
+        field("model"),
+        number(peak, 1),
+    );
+    let titles: Vec<_> = libraries
+        .iter()
+        .map(|library| library.vendor.title())
+        .collect();
+    println!(
+        "| routine | threads | n | {} | ratio | to | floor |",
+        titles.join(" | ")
+    );
+    println!("|---|--:|--:|{}--:|---|---|", "--:|".repeat(titles.len()));
+}
+
+pub fn print_row(series: &Series, row: &Row) {
+    let rates: Vec<_> = row.rates.iter().map(|&rate| number(rate, 1)).collect();
+    let baseline = match series.baseline {
+        Baseline::FastestPeer => "fastest peer",
+        Baseline::Openblas => "OpenBLAS",
+        Baseline::OwnGemm => "flame's dgemm",
+    };
+    println!(
+        "| {} | {} | {} | {} | {} | {baseline} | {} |",
+        series.routine,
+        series.threads,
+        row.size,
+        rates.join(" | "),
+        number(row.ratio, 2),
+        verdict(row.ratio, series.floor),
+    );
+}
+
+pub fn print_targets(results: &[(Series, Vec<Row>)]) {
+    let mut results = results
+        .iter()
+        .filter(|(series, _)| series.target.is_some())
+        .peekable();
+    if results.peek().is_some() {
+        println!(
+            "\n| routine | threads | n | geometric mean of the ratios | target |\n|---|--:|---|--:|---|"
+        );
+    }
+    for (series, rows) in results {
+        let product: Option<f64> = rows.iter().map(|row| row.ratio).product();
+        let mean = product.map(|product| product.powf(1.0 / rows.len() as f64));
+        let sizes: Vec<_> = rows.iter().map(|row| row.size.to_string()).collect();
+        println!(
+            "| {} | {} | {} | {} | {} |",
+            series.routine,
+            series.threads,
+            sizes.join(", "),
+            number(mean, 2),
+            verdict(mean, series.target),
+        );
+    }
+}
+
+fn number(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("-".to_owned(), |value| format!("{value:.decimals$}"))
+}
+
+fn verdict(ratio: Option<f64>, goal: Option<f64>) -> String {
+    match (ratio, goal) {
+        (_, None) => "-".to_owned(),
+        (None, Some(goal)) => format!("{goal:.2} not measured"),
+        (Some(ratio), Some(goal)) if ratio >= goal => format!("{goal:.2} met"),
+        (Some(_), Some(goal)) => format!("{goal:.2} **missed**"),
+    }
+}

@@ -1,0 +1,155 @@
+//! One process for each library, stopped while another is timed, because idle thread pools spin.
+//!
+//! It reads a case a line, and answers with seconds per call, or `none` if it lacks the routine.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use num_complex::{Complex32, Complex64};
+
+use crate::case::Case;
+use crate::check::{Pivots, check};
+use crate::dense::Number;
+use crate::library::{Library, Vendor};
+use crate::problem::{Problem, Symbol};
+
+/// A library's turn.
+const SLICE: Duration = Duration::from_millis(15);
+
+pub struct Worker {
+    process: Child,
+    answers: BufReader<ChildStdout>,
+    title: &'static str,
+}
+
+impl Worker {
+    pub fn start(library: &Library, threads: usize) -> Result<Self> {
+        let vendor = library
+            .vendor
+            .to_possible_value()
+            .context("every vendor has a name")?;
+        let mut command = Command::new(std::env::current_exe()?);
+        command
+            .args(["--serve", vendor.get_name(), "--flame"])
+            .arg(&library.path);
+        for prefix in ["FLAME", "OPENBLAS", "MKL", "OMP", "RAYON"] {
+            command.env(format!("{prefix}_NUM_THREADS"), threads.to_string());
+        }
+        command
+            .env_remove("OPENBLAS_CORETYPE")
+            .env_remove("OPENBLAS_L2_SIZE");
+        let mut process = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let answers = BufReader::new(process.stdout.take().context("stdout is piped")?);
+        let mut worker = Self {
+            process,
+            answers,
+            title: library.vendor.title(),
+        };
+        worker
+            .answer()
+            .with_context(|| format!("cannot load {:?}", library.path))?;
+        Ok(worker)
+    }
+
+    /// Gives the library one turn, and returns its GFLOPS if it has the routine.
+    pub fn rate(&mut self, case: &Case) -> Result<Option<f64>> {
+        self.signal(libc::SIGCONT);
+        writeln!(
+            self.process.stdin.as_mut().context("stdin is piped")?,
+            "{case}"
+        )?;
+        let answer = self
+            .answer()
+            .with_context(|| format!("{} failed on {case}", self.title))?;
+        Ok(answer
+            .trim()
+            .parse()
+            .ok()
+            .map(|seconds: f64| case.flops() / seconds / 1e9))
+    }
+
+    fn answer(&mut self) -> Result<String> {
+        let mut line = String::new();
+        anyhow::ensure!(
+            self.answers.read_line(&mut line)? > 0,
+            "its process has ended"
+        );
+        self.signal(libc::SIGSTOP);
+        Ok(line)
+    }
+
+    fn signal(&self, signal: i32) {
+        // SAFETY: the process is a child that has not been waited for, so the number is still its.
+        unsafe { libc::kill(self.process.id() as i32, signal) };
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // Both fail only if it is gone already.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+type Timer = Box<dyn FnMut() -> f64>;
+
+/// The worker's side.
+pub fn serve(vendor: Vendor, path: &Path) -> Result<()> {
+    // SAFETY: this only has the process end with its parent, even while stopped. The library is a
+    // BLAS that the user chose.
+    let library = unsafe {
+        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+        libloading::Library::new(path)?
+    };
+    println!("ready");
+    let mut current: Option<(Case, Timer)> = None;
+    for line in std::io::stdin().lines() {
+        let case: Case = line?.parse()?;
+        let prefix = if vendor == Vendor::Openblas {
+            "scipy_"
+        } else {
+            ""
+        };
+        let name = format!("{prefix}{}_", case.routine.name());
+        // SAFETY: see `Symbol`.
+        let Ok(symbol) = (unsafe { library.get::<Symbol>(name.as_bytes()) }) else {
+            println!("none");
+            continue;
+        };
+        let (case, mut timer) = match current.take().filter(|(known, _)| *known == case) {
+            Some(known) => known,
+            None => {
+                let pivots = if vendor == Vendor::Faer {
+                    Pivots::Order
+                } else {
+                    Pivots::Interchanges
+                };
+                let prepare = match case.routine.precision() {
+                    b's' => prepare::<f32>,
+                    b'd' => prepare::<f64>,
+                    b'c' => prepare::<Complex32>,
+                    _ => prepare::<Complex64>,
+                };
+                (case.clone(), prepare(case, *symbol, pivots)?)
+            }
+        };
+        println!("{:e}", timer());
+        current = Some((case, timer));
+    }
+    Ok(())
+}
+
+fn prepare<T: Number>(case: Case, symbol: Symbol, pivots: Pivots) -> Result<Timer> {
+    let mut problem = Problem::<T>::new(case, symbol);
+    problem.run_first();
+    check(&problem, pivots)?;
+    Ok(Box::new(move || problem.time(SLICE)))
+}
