@@ -48,6 +48,37 @@ pub enum Error {
         /// The number of rows.
         nrows: usize,
     },
+    /// An entry is NaN or infinite, where the algorithm can make no sense of that.
+    NotFinite {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        col: usize,
+    },
+    /// A column is, to rounding, a combination of those before it; in a wide matrix, a row.
+    RankDeficient {
+        /// That column or row.
+        index: usize,
+    },
+    /// A rank was asked for that no matrix of the shape has.
+    RankTooLarge {
+        /// The rank.
+        rank: usize,
+        /// The rows and columns of the matrix.
+        shape: (usize, usize),
+    },
+    /// Rounding errors keep an approximation from the tolerance that was asked for.
+    ToleranceNotReached {
+        /// The relative error reached was at most ten to this power.
+        exponent: i32,
+    },
+    /// A result is too large for the scalar type, though the input is finite.
+    Overflow,
+    /// An option is out of its range.
+    BadOption {
+        /// The rule that is broken.
+        rule: &'static str,
+    },
     /// A blocked loop was given a block size of zero, with which it would never end.
     ZeroBlockSize,
     /// A shape and strides do not describe a view of the given buffer.
@@ -87,6 +118,14 @@ impl Error {
         }
         std::hint::cold_path();
         Err(Self::ShapeMismatch { rule, left, right })
+    }
+
+    /// Checks a rule about an option.
+    ///
+    /// # Errors
+    /// [`Error::BadOption`] unless `holds`.
+    pub fn check_option(holds: bool, rule: &'static str) -> Result<()> {
+        holds.then_some(()).ok_or(Self::BadOption { rule })
     }
 
     /// Passes on a block size with which a loop will end.
@@ -131,6 +170,30 @@ impl fmt::Display for Error {
                 f,
                 "pivot {position} names row {row}, but the matrix has {nrows} rows, counted from 0"
             ),
+            Self::NotFinite { row, col } => write!(
+                f,
+                "the entry in row {row} and column {col}, counted from 0, is NaN or infinite"
+            ),
+            Self::RankDeficient { index } => write!(
+                f,
+                "the matrix does not have full rank: to rounding, its column (if it is wide, its \
+                 row) at index {index} is a combination of those before it"
+            ),
+            Self::RankTooLarge {
+                rank,
+                shape: (m, n),
+            } => write!(
+                f,
+                "rank {rank} was asked for, but a {m} x {n} matrix has at most rank {}",
+                m.min(n)
+            ),
+            Self::ToleranceNotReached { exponent } => write!(
+                f,
+                "rounding errors keep the relative error above the tolerance: 1e{exponent} can be \
+                 reached"
+            ),
+            Self::Overflow => f.write_str("the result overflows: scale the matrix down"),
+            Self::BadOption { rule } => f.write_str(rule),
             Self::ZeroBlockSize => f.write_str("the block size must be at least 1"),
             Self::BadView {
                 reason,

@@ -47,6 +47,37 @@ pub fn with_threads<R>(count: usize, work: impl FnOnce() -> R) -> R {
     context.run(work)
 }
 
+/// Calls `work` on each item, on up to [`num_threads`] threads, and returns the results in order.
+///
+/// Items are begun in order, so put the longest first. The kernels that `work` calls use one
+/// thread each, unless there is only one item.
+///
+/// ```
+/// use flame_runtime::{Matrix, matrix, parallel_map};
+///
+/// let mut a = Matrix::zeros(1, 3);
+/// let (left, right) = a.obj().split_cols(1);
+/// parallel_map([(left, 1.0), (right, 2.0)], |(mut part, value)| part.fill(value));
+/// assert_eq!(a, matrix![1.0, 2.0, 2.0]);
+/// ```
+pub fn parallel_map<I: Send, O: Send>(
+    items: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> O + Sync,
+) -> Vec<O> {
+    let items: Vec<I> = items.into_iter().collect();
+    if items.len() < 2 {
+        return items.into_iter().map(work).collect();
+    }
+    let slot = |item| Mutex::new((Some(item), None));
+    let slots: Vec<_> = items.into_iter().map(slot).collect();
+    for_each_task(num_threads(), slots.len(), &|index| {
+        let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        slot.1 = slot.0.take().map(&work);
+    });
+    let result = |slot: Mutex<_>| slot.into_inner().ok().and_then(|(_, result)| result);
+    slots.into_iter().filter_map(result).collect()
+}
+
 /// What a value of `FLAME_NUM_THREADS` asks for.
 fn parse_count(text: &str) -> Result<Option<NonZeroUsize>, String> {
     match text.trim() {

@@ -7,6 +7,7 @@
 mod leaves;
 mod level12;
 mod level3;
+mod orthogonal;
 
 pub(crate) use leaves::HasLeaves;
 pub use leaves::{cholesky_leaf, lu_leaf};
@@ -17,4 +18,9 @@ pub use level12::{
     Norm, Source, Target, axpy, check_nonzero, copy, diag_mul, diag_solve, dot, fill, gemv, ger,
     her, her2, iamax, inv_scal, norm, nrm2, scal, shift_diagonal, solve_small, sqrt_pivot, swap,
     swap_rows, swap_rows_inverse, symv, syr, syr2, trmv, trsv,
+};
+pub(crate) use orthogonal::HasOrthogonal;
+pub use orthogonal::{
+    Rotation, block_reflector, householder, reflect, reflect_block, rotate_rows,
+    rotate_rows_inverse,
 };

@@ -81,7 +81,7 @@ pub(crate) fn prefers_rows<T>(a: FlaRef<'_, T>) -> bool {
 
 /// Whether each column's entries are adjacent and ascending.
 #[inline]
-pub(super) fn has_dense_columns<T>(a: FlaRef<'_, T>) -> bool {
+pub(crate) fn has_dense_columns<T>(a: FlaRef<'_, T>) -> bool {
     a.row_stride() == 1 || a.nrows() <= 1
 }
 

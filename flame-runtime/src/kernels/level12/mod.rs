@@ -22,6 +22,7 @@ mod triangular;
 pub use diagonal::{check_nonzero, diag_mul, diag_solve, shift_diagonal, sqrt_pivot};
 pub use entrywise::{axpy, copy, fill, inv_scal, scal, swap};
 pub use norms::{Norm, norm, nrm2};
+pub(super) use operands::as_column;
 pub use operands::{Source, Target};
 pub use pivots::{solve_small, swap_rows, swap_rows_inverse};
 pub use products::{gemv, symv};

@@ -298,7 +298,7 @@ pub(super) fn is_turned((m, n): (usize, usize), other: (usize, usize)) -> bool {
 
 /// A row or a column, as a column.
 #[inline]
-pub(super) fn as_column<'a, T: Scalar>(
+pub(crate) fn as_column<'a, T: Scalar>(
     x: Operand<'a, T>,
     rule: &'static str,
 ) -> Result<Operand<'a, T>> {

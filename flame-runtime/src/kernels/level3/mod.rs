@@ -14,7 +14,7 @@ mod panels;
 mod product;
 mod sweep;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod tuning;
 
 pub use interface::{gemm, gemmt, her2k, herk, symm, syr2k, syrk, trmm, trsm};

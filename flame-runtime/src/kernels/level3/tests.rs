@@ -12,7 +12,7 @@ use crate::kernels::*;
 use crate::{Diag, Error, Matrix, Real, Result, Scalar, Side, Uplo, with_threads};
 
 /// Runs `work` with real or tiny blocks, on one thread or several.
-fn configured(random: &mut Random, work: impl FnOnce() -> Result<()>) -> Result<()> {
+pub(crate) fn configured(random: &mut Random, work: impl FnOnce() -> Result<()>) -> Result<()> {
     let context = Context {
         tiny_blocks: random.below(3) > 0,
         ..Context::current()
@@ -21,7 +21,7 @@ fn configured(random: &mut Random, work: impl FnOnce() -> Result<()>) -> Result<
 }
 
 /// A size at the edge of a register or a tile, or any small one.
-fn size(random: &mut Random) -> usize {
+pub(crate) fn size(random: &mut Random) -> usize {
     match random.below(8) {
         0 => random.below(3),
         1..4 => random.pick([4, 8, 12, 16, 24, 32, 48]) + random.below(3) - 1,
@@ -30,7 +30,7 @@ fn size(random: &mut Random) -> usize {
     }
 }
 
-fn times<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T> {
+pub(crate) fn times<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T> {
     Matrix::from_fn(a.nrows(), b.ncols(), |i, j| {
         (0..a.ncols()).map(|p| a[(i, p)] * b[(p, j)]).sum()
     })
@@ -44,7 +44,7 @@ fn on_side<T: Scalar>(side: Side, a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T> {
     }
 }
 
-fn flipped<T: Scalar>(conj: bool, a: &Matrix<T>) -> Matrix<T> {
+pub(crate) fn flipped<T: Scalar>(conj: bool, a: &Matrix<T>) -> Matrix<T> {
     Matrix::from_fn(a.ncols(), a.nrows(), |i, j| conj_if(conj, a[(j, i)]))
 }
 

@@ -1,0 +1,179 @@
+//! Products with a block of reflectors, which is packed, while the other factor is read in place.
+//!
+//! The triangle at the top of `V` is written out in the packed copy, so each product is one sweep
+//! of the microkernel.
+
+use std::ops::Range;
+
+use crate::context::tiny_blocks;
+use crate::kernels::level3::buffer::Buffer;
+use crate::kernels::level3::grid::Grid;
+use crate::kernels::level3::micro::{HEIGHT, Micro, Tiled, Update};
+use crate::kernels::level12::band::Band;
+use crate::{Diag, FlaRef, Triangular, Uplo};
+
+/// The most bytes of `V` that are packed at once. Two such copies share the second-level cache.
+const PACKED_BYTES: usize = 400 << 10;
+
+/// A left factor in the microkernel's order.
+pub(super) struct Packed<T: 'static> {
+    micro: &'static Micro<T>,
+    buffer: Buffer<T>,
+    shape: (usize, usize),
+    conj: bool,
+}
+
+impl<T: Tiled> Packed<T> {
+    fn with_room((nrows, depth): (usize, usize), conj: bool) -> Self {
+        let micro = T::micro();
+        let rows = micro.registers(nrows).next_multiple_of(HEIGHT) * micro.lanes;
+        Self {
+            micro,
+            buffer: Buffer::new(rows * depth),
+            shape: (0, 0),
+            conj,
+        }
+    }
+
+    pub fn triangle(t: Triangular<'_, T>) -> Self {
+        let mut packed = Self::with_room(t.shape(), t.conj);
+        // SAFETY: there is room for that shape.
+        unsafe { packed.fill(t.view) };
+        packed.write_out(t.uplo, t.diag, 0);
+        packed
+    }
+
+    /// # Safety
+    /// `a` is no larger than the shape that room was made for.
+    unsafe fn fill(&mut self, a: FlaRef<'_, T>) {
+        self.shape = a.shape();
+        // SAFETY: the caller's.
+        unsafe { (self.micro.pack_left)(Grid::of(a), a.shape(), self.buffer.start(), a.ncols()) }
+    }
+
+    /// Writes the zeros and ones of a triangle, whose diagonal is where column = row + `shift`.
+    fn write_out(&mut self, uplo: Uplo, diag: Diag, shift: isize) {
+        let ((m, depth), height) = (self.shape, self.micro.height());
+        let (rows, cols) = match uplo {
+            Uplo::Lower => (m.min(depth.saturating_add_signed(-shift)), depth),
+            Uplo::Upper => (m, depth.min(m.saturating_add_signed(shift))),
+        };
+        let mut panel = Grid::dense(self.buffer.start(), height);
+        for top in (0..rows).step_by(height) {
+            let len = height.min(rows - top) as isize;
+            for j in 0..cols {
+                let diagonal = j as isize - shift - top as isize;
+                let zeros = match uplo {
+                    Uplo::Lower => 0..diagonal.clamp(0, len) as usize,
+                    Uplo::Upper => (diagonal + 1).clamp(0, len) as usize..len as usize,
+                };
+                // SAFETY: these rows of this column of the panel have been packed.
+                unsafe {
+                    panel.at(zeros.start, j).write_bytes(0, zeros.len());
+                    if diag == Diag::Unit && (0..len).contains(&diagonal) {
+                        *panel.at(diagonal as usize, j) = T::ONE;
+                    }
+                }
+            }
+            panel = panel.from(0, depth);
+        }
+    }
+
+    /// `C := alpha * self * B + beta * C`, for `n` columns.
+    ///
+    /// # Safety
+    /// `B` can be read and `C` written, in the shapes that conform, and they do not overlap.
+    pub unsafe fn multiply(&mut self, alpha: T, b: Grid<T>, beta: T, c: Grid<T>, n: usize) {
+        let (micro, (m, depth)) = (self.micro, self.shape);
+        let (height, tiles) = (micro.height(), micro.whole_registers(m) / HEIGHT);
+        let a = Grid::dense(self.buffer.start(), height);
+        let mut job = Update {
+            tiles,
+            nrows: height,
+            ncols: 0,
+            depth,
+            a,
+            a_step: (height * depth) as isize,
+            conj_a: self.conj,
+            b,
+            conj_b: false,
+            c,
+            band: Band::ALL,
+            alpha,
+            beta,
+            ahead: b,
+        };
+        for left in (0..n).step_by(micro.width) {
+            (job.b, job.ncols) = (b.from(0, left), micro.width.min(n - left));
+            job.ahead = job.b.from(0, micro.width);
+            for (first, tiles, nrows) in [(0, tiles, height), (tiles, 1, m - tiles * height)] {
+                if tiles > 0 && nrows > 0 {
+                    (job.tiles, job.nrows) = (tiles, nrows);
+                    (job.a, job.c) = (a.from(0, first * depth), c.from(first * height, left));
+                    // SAFETY: the caller's; the panels are whole registers high.
+                    unsafe { micro.update(&job) };
+                }
+            }
+        }
+    }
+}
+
+/// A unit lower trapezoid `V`, or its adjoint, of which some rows of `V` are packed at a time.
+pub(super) struct Reflectors<'a, T: 'static> {
+    v: FlaRef<'a, T>,
+    adjoint: bool,
+    chunk: usize,
+    held: Range<usize>,
+    packed: Packed<T>,
+}
+
+impl<'a, T: Tiled> Reflectors<'a, T> {
+    /// `v` is not empty.
+    pub fn new(v: FlaRef<'a, T>, adjoint: bool) -> Self {
+        let (m, k) = v.shape();
+        let bytes = if tiny_blocks() { 0 } else { PACKED_BYTES };
+        let chunk = match m * k * size_of::<T>() {
+            needed if needed <= bytes => m,
+            needed => (m.div_ceil(needed.div_ceil(bytes.max(1))))
+                .next_multiple_of(T::micro().height())
+                .min(m),
+        };
+        Self {
+            v,
+            adjoint,
+            chunk,
+            held: 0..0,
+            packed: Packed::with_room(if adjoint { (k, chunk) } else { (chunk, k) }, adjoint),
+        }
+    }
+
+    /// Whether all of `V` stays packed from one product to the next.
+    pub fn is_resident(&self) -> bool {
+        self.chunk == self.v.nrows()
+    }
+
+    /// The rows of `V` that are packed together.
+    pub fn chunks(&self) -> impl Iterator<Item = Range<usize>> + use<T> {
+        let (m, chunk) = (self.v.nrows(), self.chunk);
+        (0..m)
+            .step_by(chunk)
+            .map(move |top| top..m.min(top + chunk))
+    }
+
+    /// One of the [`chunks`](Self::chunks).
+    pub fn packed(&mut self, rows: Range<usize>) -> &mut Packed<T> {
+        if self.held != rows {
+            assert!(rows.len() <= self.chunk);
+            let (part, top) = (self.v.submatrix(rows.clone(), ..), rows.start as isize);
+            let (part, uplo, shift) = match self.adjoint {
+                true => (part.t(), Uplo::Upper, -top),
+                false => (part, Uplo::Lower, top),
+            };
+            // SAFETY: there is room for a chunk.
+            unsafe { self.packed.fill(part) };
+            self.packed.write_out(uplo, Diag::Unit, shift);
+            self.held = rows;
+        }
+        &mut self.packed
+    }
+}
