@@ -24,9 +24,13 @@ mod testing;
 mod cholesky;
 mod determinant;
 mod estimate;
+pub mod gallery;
 mod lu;
 mod op;
+mod qr;
+mod random;
 mod storage;
+mod tournament;
 mod triangular;
 mod tuning;
 
@@ -38,4 +42,9 @@ pub use flame_runtime::{
 };
 pub use lu::{Lu, LuOptions, Pivoting, lu_in_place};
 pub use op::Op;
+pub use qr::{
+    GivensQr, GramSchmidt, PivotedQr, Projection, Qr, gram_schmidt_in_place,
+    gram_schmidt_least_squares, least_squares, qr_in_place,
+};
+pub use tournament::Tree;
 pub use triangular::{invert_triangular, solve_lyapunov, solve_sylvester};

@@ -1,7 +1,7 @@
 //! Where a factorization keeps its factors.
 
 use flame_runtime::kernels::{Source, copy};
-use flame_runtime::{Error, FlaRef, Matrix, Result, Scalar};
+use flame_runtime::{Error, FlaRef, Matrix, Operand, Result, Scalar};
 
 /// A matrix of one's own, or the caller's.
 #[derive(Clone, Debug)]
@@ -39,4 +39,10 @@ pub(crate) fn order((m, n): (usize, usize), rule: &'static str) -> Result<usize>
 pub(crate) fn check_system(a: (usize, usize), b: (usize, usize)) -> Result<()> {
     let n = order(a, "solve: A must be square")?;
     Error::check_shapes(b.0 == n, "solve: A must have as many rows as B", a, b)
+}
+
+/// [`try_copy`] of an operand.
+pub(crate) fn copy_of<'a, T: Scalar>(a: impl Into<Operand<'a, T>>) -> Result<Matrix<T>> {
+    let a = a.into();
+    try_copy(a, a.shape())
 }

@@ -2,6 +2,7 @@
 
 use flame_runtime::{Complex, FlaObj, FlaRef, Isa, Matrix, Real, Scalar};
 
+use crate::random::Generator;
 use crate::tuning::USE_TINY;
 
 /// Calls a generic function for each of the four scalar types.
@@ -50,13 +51,8 @@ pub(crate) fn with_each_tuning(mut test: impl FnMut()) {
 
 /// Entries whose parts are uniform in [-1, 1).
 pub(crate) fn random<T: Scalar>(m: usize, n: usize, seed: u64) -> Matrix<T> {
-    let mut state = seed ^ (m as u64) << 40 ^ (n as u64) << 20;
-    let mut next = move || {
-        state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        T::Real::from_f64((mixed >> 11) as f64 / (1u64 << 52) as f64 - 1.0)
-    };
+    let mut generator = Generator::new(seed ^ (m as u64) << 40 ^ (n as u64) << 20);
+    let mut next = move || T::Real::from_f64(2.0 * generator.uniform() - 1.0);
     Matrix::from_fn(m, n, |_, _| T::from_parts(next(), next()))
 }
 

@@ -1,0 +1,29 @@
+//! The QR family. `docs/qr.md` says which to choose.
+
+mod apply;
+mod blocked;
+mod factorization;
+mod givens;
+mod gram_schmidt;
+mod least_squares;
+mod pivoted;
+mod range;
+mod rank_revealing;
+mod strong;
+#[cfg(test)]
+mod tests;
+mod tournament;
+mod tuning;
+mod unblocked;
+
+pub use blocked::qr_in_place;
+pub use factorization::Qr;
+pub use givens::GivensQr;
+pub use gram_schmidt::{
+    GramSchmidt, Projection, gram_schmidt_in_place, gram_schmidt_least_squares,
+};
+pub use least_squares::least_squares;
+pub(crate) use pivoted::{first_pivots, pivoted_qr_in_place};
+pub(crate) use range::check_finite;
+pub use rank_revealing::PivotedQr;
+pub(crate) use strong::{Rank, strong_selection};
