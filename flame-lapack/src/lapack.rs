@@ -231,3 +231,41 @@ unsafe fn trtri<T: Scalar>(
         bad_pivot(invert_triangular(a, uplo, diag))
     });
 }
+
+export!("geqrf" for all = geqrf(
+    m: &i32, n: &i32, a: *mut T, lda: &i32, tau: *mut T, work: *mut T, lwork: &i32, info: &mut i32,
+));
+
+/// flame keeps its own workspace, so the best `lwork` is the least that LAPACK allows.
+unsafe fn geqrf<T: Scalar>(
+    routine: Routine,
+    m: &i32,
+    n: &i32,
+    a: *mut T,
+    lda: &i32,
+    tau: *mut T,
+    work: *mut T,
+    lwork: &i32,
+    info: &mut i32,
+) {
+    set(info, || {
+        let (m, n) = (routine.size(1, m)?, routine.size(2, n)?);
+        let least = if m == 0 { 1 } else { n.max(1) };
+        // SAFETY: the caller's. In a query, only `work` is touched.
+        unsafe {
+            routine.stride(4, lda, m)?;
+            routine.require(7, (*lwork == -1 || *lwork >= least as i32).then_some(()))?;
+            if *lwork != -1 && m.min(n) > 0 {
+                let tau = std::slice::from_raw_parts_mut(tau, m.min(n));
+                conforming(flame_linalg::qr_in_place(
+                    routine.output(4, (a, lda), (m, n))?,
+                    tau,
+                ))?;
+            }
+            // Beyond 2^24, f32 could round it down.
+            let spare = least >> 23;
+            work.write(T::from_f64((least + spare) as f64));
+        }
+        Ok(0)
+    });
+}

@@ -27,6 +27,7 @@ pub(crate) struct Selection<T> {
     /// All columns, the chosen ones first.
     pub order: Vec<usize>,
     /// How many were chosen.
+    #[cfg_attr(not(test), allow(dead_code, reason = "for rank-revealing LU"))]
     pub rank: usize,
     /// `(R11⁻¹ * R12)ᵀ`: each row gives one of the other columns in terms of the chosen ones.
     pub multipliers: Matrix<T>,
