@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::buffer::Buffer;
 use super::grid::Grid;
-use super::micro::{HEIGHT, Micro, Tiled, Update};
-use super::panels::{Input, Panels};
+use super::micro::{Block, HEIGHT, Panels, Tiled};
+use super::panels::Input;
 use super::tuning::Plan;
 use crate::kernels::level12::band::Band;
 
@@ -73,12 +73,9 @@ pub(super) unsafe fn multiply<T: Tiled>(
     }
     let (height, width) = (micro.height(), micro.width);
     let plan = Plan::new(micro, problem, (rows.len(), cols.len()));
-    // In place, a last register that is not full would be read past the end of `A`.
-    let ragged = rows.len() & (micro.lanes - 1) != 0 || problem.band != Band::ALL;
-    let a_rows = match plan.pack_a {
-        true => micro.registers(plan.rows).next_multiple_of(HEIGHT) * micro.lanes,
-        false => usize::from(ragged) * height,
-    };
+    let a_rows = usize::from(plan.pack_a)
+        * micro.registers(plan.rows).next_multiple_of(HEIGHT)
+        * micro.lanes;
     let b_rows = usize::from(plan.pack_b) * (plan.cols + width);
     let mut buffer = Buffer::<T>::new((a_rows + b_rows) * plan.depth);
     let (a_room, b_room) = (
@@ -87,7 +84,6 @@ pub(super) unsafe fn multiply<T: Tiled>(
     );
 
     for terms in blocks(0..problem.depth, plan.depth) {
-        let mut job = first_job(problem, &terms);
         let mut packed_rows = 0..0;
         for cols in blocks(cols.clone(), plan.cols) {
             let b = match plan.pack_b {
@@ -100,7 +96,7 @@ pub(super) unsafe fn multiply<T: Tiled>(
                         b_room,
                     )
                 },
-                false => problem.b.in_place(cols.start, terms.start, width),
+                false => Panels::in_place(problem.b.grid.from(cols.start, terms.start), width),
             };
             // A single block of `A` is packed once, for all columns.
             let rows = if rows.len() > plan.rows {
@@ -108,116 +104,44 @@ pub(super) unsafe fn multiply<T: Tiled>(
             } else {
                 rows.clone()
             };
-            for mut rows in blocks(rows, plan.rows) {
-                // SAFETY: the same.
-                unsafe {
-                    if !plan.pack_a {
-                        let mut whole = rows.len();
-                        if whole & (micro.lanes - 1) != 0 {
-                            whole = micro.whole_registers(whole) / HEIGHT * height;
-                        }
-                        let (a, top) = (
-                            problem.a.in_place(rows.start, terms.start, height),
-                            rows.start,
-                        );
-                        rows.start += whole;
-                        multiply_panels(
-                            micro,
-                            problem,
-                            &mut job,
-                            (a, top..rows.start),
-                            (b, cols.clone()),
-                        );
+            for rows in blocks(rows, plan.rows) {
+                let a = if !plan.pack_a {
+                    Panels::in_place(problem.a.grid.from(rows.start, terms.start), height)
+                } else if packed_rows == rows {
+                    Panels::dense(a_room, height, terms.len())
+                } else {
+                    packed_rows = rows.clone();
+                    // SAFETY: the same.
+                    unsafe {
+                        problem.a.packed(
+                            rows.clone(),
+                            terms.clone(),
+                            (micro.pack_left, height),
+                            a_room,
+                        )
                     }
-                    if !rows.is_empty() {
-                        if packed_rows != rows {
-                            problem.a.packed(
-                                rows.clone(),
-                                terms.clone(),
-                                (micro.pack_left, height),
-                                a_room,
-                            );
-                            packed_rows = rows.clone();
-                        }
-                        let a = Panels::dense(a_room, height, terms.len());
-                        multiply_panels(micro, problem, &mut job, (a, rows), (b, cols.clone()));
-                    }
-                }
+                };
+                let block = Block {
+                    nrows: rows.len(),
+                    ncols: cols.len(),
+                    depth: terms.len(),
+                    a,
+                    conj_a: problem.a.conj,
+                    b,
+                    conj_b: problem.b.conj,
+                    c: problem.c.from(rows.start, cols.start),
+                    fetch_c: true,
+                    band: problem.band.seen_from(rows.start, cols.start),
+                    alpha: problem.alpha,
+                    beta: if terms.start == 0 {
+                        problem.beta
+                    } else {
+                        T::ONE
+                    },
+                };
+                // SAFETY: the caller's.
+                unsafe { micro.multiply(&block) };
             }
-        }
-    }
-}
-
-/// What all tiles have in common for these terms; the rest is filled in tile by tile.
-#[inline(always)]
-fn first_job<T: Tiled>(problem: &Problem<T>, terms: &Range<usize>) -> Update<T> {
-    Update {
-        tiles: 0,
-        nrows: 0,
-        ncols: 0,
-        depth: terms.len(),
-        a: problem.a.grid,
-        a_step: 0,
-        conj_a: problem.a.conj,
-        b: problem.b.grid,
-        conj_b: problem.b.conj,
-        c: problem.c,
-        band: problem.band,
-        alpha: problem.alpha,
-        beta: if terms.start == 0 {
-            problem.beta
-        } else {
-            T::ONE
-        },
-        ahead: problem.b.grid,
-    }
-}
-
-/// Runs the microkernel over a block of `C`, in strips as wide as a tile.
-///
-/// # Safety
-/// As for [`multiply`]; the panels hold those rows of `A` and `B`, as [`Update`] needs them.
-#[inline(never)]
-unsafe fn multiply_panels<T: Tiled>(
-    micro: &Micro<T>,
-    problem: &Problem<T>,
-    job: &mut Update<T>,
-    (a, rows): (Panels<T>, Range<usize>),
-    (b, cols): (Panels<T>, Range<usize>),
-) {
-    job.a_step = a.step;
-    for (index, cols) in blocks(cols, micro.width).enumerate() {
-        (job.b, job.ncols) = (b.get(index).t(), cols.len());
-        job.ahead = match b.first.across {
-            1 => b.get(index + 1).t(),
-            _ => Grid::dense(b.get(index + 1).start, job.depth),
-        };
-        let live = problem.rows_in_band(&rows, &cols);
-        if live.is_empty() {
-            continue;
-        }
-        let mut register = micro.whole_registers(live.start - rows.start);
-        loop {
-            let top = rows.start + register * micro.lanes;
-            if top >= live.end {
-                break;
-            }
-            let (panel, skipped) = (register / HEIGHT, register % HEIGHT);
-            // Rows outside the band cost nothing up to a whole register, and spare an edge.
-            let left = (micro.registers(live.end - top) * micro.lanes).min(rows.end - top);
-            job.nrows = left.min((HEIGHT - skipped) * micro.lanes);
-            job.tiles = if skipped == 0 {
-                (micro.whole_registers(left) / HEIGHT).max(1)
-            } else {
-                1
-            };
-            job.a = a.get(panel).from(skipped * micro.lanes, 0);
-            job.c = problem.c.from(top, cols.start);
-            job.band = problem.band.seen_from(top, cols.start);
-            // SAFETY: the caller's.
-            unsafe { micro.update(job) };
-            job.ahead = job.ahead.from(0, job.tiles);
-            register += job.tiles * (HEIGHT - skipped);
         }
     }
 }

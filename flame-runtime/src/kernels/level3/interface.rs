@@ -248,7 +248,7 @@ fn multiply<T: Scalar>(
     Error::check_shapes(left.1 == right.0, inner, left, right)?;
     let shape = (left.0, right.1);
     Error::check_shapes(c.shape() == shape, outer, c.shape(), shape)?;
-    (T::level3().product)(Product {
+    (T::level3().product)(&mut Product {
         uplo,
         alpha,
         a,

@@ -25,7 +25,7 @@ use sweep::Sweep;
 
 /// The compiled routines of one scalar type.
 pub struct Level3<T> {
-    product: fn(Product<'_, T>),
+    product: fn(&mut Product<'_, T>),
     sweep: fn(Sweep<'_, T>) -> Result<()>,
 }
 

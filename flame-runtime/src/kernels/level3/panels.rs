@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::grid::Grid;
-use super::micro::Pack;
+use super::micro::{Pack, Panels};
 use crate::{Scalar, Uplo};
 
 /// How the triangle that is not stored follows from the one that is.
@@ -22,35 +22,6 @@ pub(super) struct Input<T> {
     pub mirror: Option<Mirror>,
 }
 
-/// Panels of equal height, the next one beginning `step` entries after this one.
-#[derive(Clone, Copy)]
-pub(super) struct Panels<T> {
-    pub first: Grid<T>,
-    pub step: isize,
-}
-
-impl<T: Copy> Panels<T> {
-    #[inline(always)]
-    pub fn dense(start: *mut T, height: usize, depth: usize) -> Self {
-        Self {
-            first: Grid::dense(start, height),
-            step: (height * depth) as isize,
-        }
-    }
-
-    #[inline(always)]
-    pub fn get(self, index: usize) -> Grid<T> {
-        let start = self
-            .first
-            .start
-            .wrapping_offset(self.step.wrapping_mul(index as isize));
-        Grid {
-            start,
-            ..self.first
-        }
-    }
-}
-
 impl<T: Scalar> Input<T> {
     #[inline]
     pub fn t(self) -> Self {
@@ -62,15 +33,6 @@ impl<T: Scalar> Input<T> {
             grid: self.grid.t(),
             mirror,
             ..self
-        }
-    }
-
-    /// The block at (i, j) of a general matrix, where it lies.
-    #[inline]
-    pub fn in_place(&self, i: usize, j: usize, height: usize) -> Panels<T> {
-        Panels {
-            first: self.grid.from(i, j),
-            step: self.grid.down.wrapping_mul(height as isize),
         }
     }
 

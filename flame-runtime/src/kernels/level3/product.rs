@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::blocked::{Problem, multiply};
 use super::grid::Grid;
-use super::micro::Tiled;
+use super::micro::{Block, Panels, Tiled};
 use super::panels::{Input, Mirror};
 use super::tuning;
 use crate::kernels::level12::band::{Band, prefers_rows};
@@ -73,15 +73,59 @@ pub(super) struct Product<'a, T> {
     pub c: FlaObj<'a, T>,
 }
 
-pub(super) fn run<T: Tiled>(product: Product<'_, T>) {
+pub(super) fn run<T: Tiled>(product: &mut Product<'_, T>) {
     let Product {
         uplo,
         alpha,
         a,
         b,
         beta,
-        mut c,
+        c,
     } = product;
+    let ((nrows, ncols), depth) = (c.shape(), a.view.ncols());
+    let plain = a.mirror.is_none()
+        && b.mirror.is_none()
+        && a.view.row_stride() == 1
+        && c.rb().row_stride() == 1;
+    if !(plain && tuning::is_small::<T>(nrows, ncols, depth) && *alpha != T::ZERO) {
+        return run_any(product);
+    }
+    // Planning would take as long as the product.
+    let micro = T::micro();
+    let block = Block {
+        nrows,
+        ncols,
+        depth,
+        a: Panels::in_place(Grid::of(a.view), micro.height()),
+        conj_a: a.conj,
+        b: Panels::in_place(Grid::of(b.view).t(), micro.width),
+        conj_b: b.conj,
+        c: Grid::of_mut(c),
+        fetch_c: false,
+        band: band(*uplo),
+        alpha: *alpha,
+        beta: *beta,
+    };
+    // SAFETY: the views conform and are not empty, and `c` is borrowed exclusively.
+    unsafe { micro.multiply(&block) }
+}
+
+#[inline]
+fn band(uplo: Option<Uplo>) -> Band {
+    uplo.map_or(Band::ALL, |uplo| Band::triangle(uplo, Diag::NonUnit))
+}
+
+#[inline(never)]
+fn run_any<T: Tiled>(product: &mut Product<'_, T>) {
+    let Product {
+        uplo,
+        alpha,
+        a,
+        b,
+        beta,
+        ref mut c,
+    } = *product;
+    let mut c = c.rb_mut();
     let ((mut m, mut n), depth) = (c.shape(), a.view.ncols());
     if m == 0 || n == 0 {
         return;
@@ -100,7 +144,7 @@ pub(super) fn run<T: Tiled>(product: Product<'_, T>) {
         b: b.input().t(),
         beta,
         c: Grid::of_mut(&mut c),
-        band: uplo.map_or(Band::ALL, |uplo| Band::triangle(uplo, Diag::NonUnit)),
+        band: band(uplo),
     };
     if prefers_rows(c.rb()) {
         (problem, m, n) = (problem.t(), n, m);

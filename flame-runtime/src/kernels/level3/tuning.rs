@@ -18,6 +18,13 @@ static L2: LazyLock<usize> = LazyLock::new(|| {
     reported.clamp(256, 2048) * KIB
 });
 
+/// Whether a product is not empty, and so small that its operands are read where they lie.
+#[inline]
+pub(super) fn is_small<T>(m: usize, n: usize, depth: usize) -> bool {
+    let most = if size_of::<T>() == 16 { 32 } else { 48 };
+    [m, n, depth].iter().all(|size| (1..=most).contains(size)) && !tiny_blocks()
+}
+
 /// How one thread goes through a product.
 pub(super) struct Plan {
     /// The most rows, columns and terms in a block.

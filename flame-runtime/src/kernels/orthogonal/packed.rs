@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::context::tiny_blocks;
 use crate::kernels::level3::buffer::Buffer;
 use crate::kernels::level3::grid::Grid;
-use crate::kernels::level3::micro::{HEIGHT, Micro, Tiled, Update};
+use crate::kernels::level3::micro::{Block, HEIGHT, Micro, Panels, Tiled};
 use crate::kernels::level12::band::Band;
 use crate::{Diag, FlaRef, Triangular, Uplo};
 
@@ -85,36 +85,22 @@ impl<T: Tiled> Packed<T> {
     /// `B` can be read and `C` written, in the shapes that conform, and they do not overlap.
     pub unsafe fn multiply(&mut self, alpha: T, b: Grid<T>, beta: T, c: Grid<T>, n: usize) {
         let (micro, (m, depth)) = (self.micro, self.shape);
-        let (height, tiles) = (micro.height(), micro.whole_registers(m) / HEIGHT);
-        let a = Grid::dense(self.buffer.start(), height);
-        let mut job = Update {
-            tiles,
-            nrows: height,
-            ncols: 0,
+        let block = Block {
+            nrows: m,
+            ncols: n,
             depth,
-            a,
-            a_step: (height * depth) as isize,
+            a: Panels::dense(self.buffer.start(), micro.height(), depth),
             conj_a: self.conj,
-            b,
+            b: Panels::in_place(b.t(), micro.width),
             conj_b: false,
             c,
+            fetch_c: true,
             band: Band::ALL,
             alpha,
             beta,
-            ahead: b,
         };
-        for left in (0..n).step_by(micro.width) {
-            (job.b, job.ncols) = (b.from(0, left), micro.width.min(n - left));
-            job.ahead = job.b.from(0, micro.width);
-            for (first, tiles, nrows) in [(0, tiles, height), (tiles, 1, m - tiles * height)] {
-                if tiles > 0 && nrows > 0 {
-                    (job.tiles, job.nrows) = (tiles, nrows);
-                    (job.a, job.c) = (a.from(0, first * depth), c.from(first * height, left));
-                    // SAFETY: the caller's; the panels are whole registers high.
-                    unsafe { micro.update(&job) };
-                }
-            }
-        }
+        // SAFETY: the caller's.
+        unsafe { micro.multiply(&block) };
     }
 }
 

@@ -4,23 +4,26 @@
 //! panel of the left factor streams past as whole registers and one of the right factor as single
 //! reals. A complex column counts as two real ones, so one inner loop serves every scalar type.
 
+mod block;
 mod pack;
 mod substitute;
 mod sums;
-mod update;
+mod tile;
 
+pub(crate) use block::{Block, Panels};
 pub(crate) use substitute::Substitution;
-pub(crate) use update::Update;
 
 use super::grid::Grid;
 use crate::Complex;
 use crate::isa::{Family, Isa};
 use crate::kernels::level12::Number;
 use crate::simd::{Element, Simd, compiled_for};
+use tile::{Merge, Tile, Update};
 
 /// The registers in a column of a whole tile.
 pub(crate) const HEIGHT: usize = 3;
 
+pub(crate) type CopyBlock<T> = unsafe fn(Grid<T>, (usize, usize), Grid<T>);
 pub(crate) type Pack<T> = unsafe fn(Grid<T>, (usize, usize), *mut T, usize);
 
 /// The microkernels of one scalar type and instruction set. To hold one is proof that the CPU can
@@ -30,15 +33,25 @@ pub(crate) struct Micro<T> {
     pub lanes: usize,
     /// The columns of a whole tile: a power of two.
     pub width: usize,
-    /// By height in registers, from 1; then for half the width and for all of it.
-    update: [[unsafe fn(&Update<T>); 2]; HEIGHT],
+    /// By height in registers, from 1.
+    update: [Updates<T>; HEIGHT],
+    merge: unsafe fn(&Merge<T>),
     substitute: [unsafe fn(&Substitution<T>); HEIGHT],
     /// [`pack::pack`] for panels as high as a tile.
     pub pack_left: Pack<T>,
     /// [`pack::pack`] for panels as high as a tile is wide.
     pub pack_right: Pack<T>,
     /// [`pack::copy`].
-    pub copy: unsafe fn(Grid<T>, (usize, usize), Grid<T>),
+    pub copy: CopyBlock<T>,
+}
+
+/// [`tile::update`] for tiles of one height.
+struct Updates<T> {
+    wide: Update<T>,
+    /// For at most half the columns.
+    narrow: Update<T>,
+    /// For a last register that is not full.
+    ragged: Update<T>,
 }
 
 impl<T> Micro<T> {
@@ -58,15 +71,6 @@ impl<T> Micro<T> {
     #[inline(always)]
     pub fn registers(&self, rows: usize) -> usize {
         self.whole_registers(rows + self.lanes - 1)
-    }
-
-    /// # Safety
-    /// See [`Update`].
-    #[inline(always)]
-    pub unsafe fn update(&self, job: &Update<T>) {
-        let wide = 2 * job.ncols > self.width;
-        // SAFETY: the caller's.
-        unsafe { self.update[self.registers(job.nrows) - 1][usize::from(wide)](job) }
     }
 
     /// # Safety
@@ -92,13 +96,15 @@ macro_rules! micro {
         const LANES: usize = Simd::<T, V>::LANES;
         const WIDTH: usize = $width / T::PARTS;
         compiled_for! { $family
-            unsafe fn update<const H: usize, const W: usize>(job: &Update<T>) {
+            unsafe fn update<const H: usize, const W: usize, const RAGGED: bool>(
+                tile: &Tile<T>, a: *const T, b: *const T, c: *mut T, ahead: *const T,
+            ) {
                 // SAFETY: the caller's, here and below.
-                unsafe { update::update::<T, V, H, W>(job, merge) }
+                unsafe { tile::update::<T, V, H, W, RAGGED>(tile, a, b, c, ahead) }
             }
-            unsafe fn merge(job: &Update<T>, tile: Grid<T>, first_row: usize) {
+            unsafe fn merge(job: &Merge<T>) {
                 // SAFETY: as above.
-                unsafe { update::merge::<T, V>(job, tile, first_row) }
+                unsafe { tile::merge::<T, V>(job) }
             }
             unsafe fn substitute<const H: usize>(job: &Substitution<T>) {
                 // SAFETY: as above.
@@ -113,14 +119,18 @@ macro_rules! micro {
                 unsafe { pack::copy::<T, V>(from, shape, to) }
             }
         }
+        const fn updates<const H: usize>() -> Updates<T> {
+            Updates {
+                wide: update::<H, $width, false>,
+                narrow: update::<H, $narrow, false>,
+                ragged: update::<H, $width, true>,
+            }
+        }
         static MICRO: Micro<T> = Micro {
             lanes: LANES,
             width: WIDTH,
-            update: [
-                [update::<1, $narrow>, update::<1, $width>],
-                [update::<2, $narrow>, update::<2, $width>],
-                [update::<3, $narrow>, update::<3, $width>],
-            ],
+            update: [updates::<1>(), updates::<2>(), updates::<3>()],
+            merge,
             substitute: [substitute::<1>, substitute::<2>, substitute::<3>],
             pack_left: pack::<{ HEIGHT * LANES }>,
             pack_right: pack::<WIDTH>,

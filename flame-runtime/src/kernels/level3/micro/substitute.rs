@@ -1,6 +1,6 @@
 //! The microkernel of a triangular solve or product: the update and the triangle, fused.
 
-use super::sums::Sums;
+use super::sums::{Stream, Sums, for_each_column};
 use crate::kernels::level3::grid::Grid;
 use crate::kernels::level12::Number;
 use crate::simd::{Simd, Vector};
@@ -52,10 +52,15 @@ pub(super) unsafe fn substitute<
     } = *job;
     // SAFETY: the caller's. `u11` is read only right of the diagonal and left of `ncols`.
     unsafe {
-        let mut sums = Sums::<T, V, H, W>::of(x, u01, depth, ncols, ahead);
-        for j in 0..width {
+        let (mut sums, stream) = (
+            Sums::<T, V, H, W>::zero(),
+            Stream::new(x.across, u01, ncols),
+        );
+        sums.add_terms(&stream, &mut [x.start, u01.start, ahead], depth, None);
+        let corner = Stream::new(x.across, u11, ncols);
+        for_each_column!(j < ncols, W / T::PARTS => {
             let entries = x.at(0, depth + j);
-            let mut column = Sums::<T, V, H, W>::load(entries);
+            let mut column = Sums::<T, V, H, W>::load(entries, None);
             let mut new = column;
             if solve {
                 for (i, new) in new.iter_mut().enumerate() {
@@ -78,14 +83,12 @@ pub(super) unsafe fn substitute<
             for (i, new) in new.into_iter().enumerate() {
                 new.store(entries.wrapping_add(i * lanes).cast());
             }
-            if j + 1 == ncols {
-                break;
-            }
-            for later in 0..width {
-                if later > j {
-                    sums.add(later, column, u11.at(j, later.min(ncols - 1)));
+            if j + 1 < ncols {
+                for later in j + 1..width {
+                    let factor = u11.at(j, 0).wrapping_byte_offset(corner.b_columns[later]);
+                    sums.add(later, column, factor);
                 }
             }
-        }
+        });
     }
 }

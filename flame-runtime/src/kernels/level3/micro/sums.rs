@@ -5,6 +5,52 @@ use std::marker::PhantomData;
 use crate::kernels::level3::grid::Grid;
 use crate::simd::{Element, Simd, Vector, prefetch};
 
+/// Runs the body for the first `ncols` of at most `width` columns, at least one. Written out,
+/// because a loop that the compiler declines to unroll would leave the sums in memory.
+macro_rules! for_each_column {
+    ($j:ident < $ncols:expr, $width:expr => $body:block) => {
+        for_each_column!(@each $j $ncols, $width, $body 0 1 2 3 4 5 6 7)
+    };
+    (@each $j:ident $ncols:expr, $width:expr, $body:block $($index:literal)*) => {
+        'columns: {$(
+            if const { $index < $width } {
+                let $j: usize = $index;
+                if $j > 0 && $j == $ncols {
+                    break 'columns;
+                }
+                $body
+            }
+        )*}
+    };
+}
+pub(super) use for_each_column;
+
+/// The strides of both factors in bytes, worked out once for many tiles.
+#[derive(Clone, Copy)]
+pub(super) struct Stream {
+    a_across: isize,
+    b_down: isize,
+    /// From the first column of `b` to each of a tile's. Those that `b` lacks repeat its last.
+    pub b_columns: [isize; 8],
+}
+
+impl Stream {
+    #[inline(always)]
+    pub fn new<T>(a_across: isize, b: Grid<T>, ncols: usize) -> Self {
+        let bytes = |stride: isize| stride.wrapping_mul(size_of::<T>() as isize);
+        let mut b_columns = [0isize; 8];
+        for j in 1..b_columns.len() {
+            b_columns[j] =
+                b_columns[j - 1].wrapping_add(if j < ncols { bytes(b.across) } else { 0 });
+        }
+        Self {
+            a_across: bytes(a_across),
+            b_down: bytes(b.down),
+            b_columns,
+        }
+    }
+}
+
 /// `H` registers by `W` real columns. A complex column is the sums with the real parts of the
 /// right factor, beside those with its imaginary parts.
 pub(super) struct Sums<T, V, const H: usize, const W: usize>([[V; H]; W], PhantomData<T>);
@@ -12,43 +58,57 @@ pub(super) struct Sums<T, V, const H: usize, const W: usize>([[V; H]; W], Phanto
 impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums<T, V, H, W> {
     pub const NCOLS: usize = W / T::PARTS;
 
-    /// The product of `depth` columns of `a` and as many rows of `b`. Columns past the `ncols` of
-    /// `b` repeat its last. Meanwhile `depth` entries from `ahead` on are fetched into the cache.
+    /// # Safety
+    /// The CPU has `V`.
+    #[inline(always)]
+    pub unsafe fn zero() -> Self {
+        // SAFETY: the caller's.
+        Self([[unsafe { V::zero() }; H]; W], PhantomData)
+    }
+
+    /// Adds the product of `count` columns from `a` and as many rows from `b`, while as many
+    /// entries from `ahead` are fetched into the cache. All three addresses move on.
     ///
     /// # Safety
-    /// The CPU has `V`. `a` has `H` registers of adjacent entries in each column; `ncols > 0`.
+    /// Those rows can be read, and those columns as by [`Self::load`].
     #[inline(always)]
-    pub unsafe fn of(a: Grid<T>, b: Grid<T>, depth: usize, ncols: usize, ahead: *const T) -> Self {
-        let mut offsets = [0; W];
-        for (j, offset) in offsets.iter_mut().enumerate() {
-            *offset = (j.min(ncols - 1) as isize).wrapping_mul(b.across);
-        }
-        let (mut left, mut right) = (a.start, b.start);
-        // SAFETY: the caller's.
-        unsafe {
-            let mut sums = Self([[V::zero(); H]; W], PhantomData);
-            for p in 0..depth {
-                let column = Self::load(left);
-                prefetch(ahead.wrapping_add(p));
-                for (j, &offset) in offsets[..Self::NCOLS].iter().enumerate() {
-                    sums.add(j, column, right.wrapping_offset(offset));
+    pub unsafe fn add_terms(
+        &mut self,
+        stream: &Stream,
+        [a, b, ahead]: &mut [*const T; 3],
+        count: usize,
+        mask: Option<V::Mask>,
+    ) {
+        let end = ahead.wrapping_add(count);
+        while *ahead != end {
+            // SAFETY: the caller's.
+            unsafe {
+                let column = Self::load(*a, mask);
+                self.add(0, column, *b);
+                for j in 1..Self::NCOLS {
+                    self.add(j, column, b.wrapping_byte_offset(stream.b_columns[j]));
                 }
-                left = left.wrapping_offset(a.across);
-                right = right.wrapping_offset(b.down);
             }
-            sums
+            prefetch(*ahead);
+            *a = a.wrapping_byte_offset(stream.a_across);
+            *b = b.wrapping_byte_offset(stream.b_down);
+            *ahead = ahead.wrapping_add(1);
         }
     }
 
     /// # Safety
-    /// The CPU has `V`, and `from` has `H` registers of entries.
+    /// The CPU has `V`, and `from` has `H` registers of entries, the last under the mask if any.
     #[inline(always)]
-    pub unsafe fn load(from: *const T) -> [V; H] {
+    pub unsafe fn load(from: *const T, mask: Option<V::Mask>) -> [V; H] {
         // SAFETY: the caller's.
         unsafe {
             let mut column = [V::zero(); H];
             for (i, register) in column.iter_mut().enumerate() {
-                *register = V::load(from.cast::<T::Part>().wrapping_add(i * V::LANES));
+                let from = from.cast::<T::Part>().wrapping_add(i * V::LANES);
+                *register = match mask {
+                    Some(mask) if i == H - 1 => V::load_masked(from, mask),
+                    _ => V::load(from),
+                };
             }
             column
         }

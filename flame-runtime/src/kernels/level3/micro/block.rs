@@ -1,0 +1,211 @@
+//! The two loops around the microkernel: across strips as wide as a tile, and down each strip.
+
+use std::mem::MaybeUninit;
+
+use super::sums::Stream;
+use super::tile::{Merge, Old, Tile, Update};
+use super::{HEIGHT, Micro};
+use crate::kernels::level3::grid::Grid;
+use crate::kernels::level12::Number;
+use crate::kernels::level12::band::Band;
+
+/// Panels of equal height, each beginning `step` entries after the one before.
+#[derive(Clone, Copy)]
+pub(crate) struct Panels<T> {
+    pub first: Grid<T>,
+    pub step: isize,
+}
+
+impl<T: Copy> Panels<T> {
+    /// As packing leaves them.
+    #[inline(always)]
+    pub fn dense(start: *mut T, height: usize, depth: usize) -> Self {
+        Self {
+            first: Grid::dense(start, height),
+            step: (height * depth) as isize,
+        }
+    }
+
+    /// The rows of a matrix, where they lie.
+    #[inline(always)]
+    pub fn in_place(first: Grid<T>, height: usize) -> Self {
+        Self {
+            first,
+            step: first.down.wrapping_mul(height as isize),
+        }
+    }
+}
+
+/// `C := alpha * A * Bᵀ + beta * C` within `band`, for a block of `A` that fits the cache.
+///
+/// The panels of `a` are as high as a tile and their columns hold adjacent
+/// entries; those of `b` are as high as a tile is wide. Nothing outside the shapes is touched.
+pub(crate) struct Block<T> {
+    pub nrows: usize,
+    pub ncols: usize,
+    pub depth: usize,
+    pub a: Panels<T>,
+    pub conj_a: bool,
+    pub b: Panels<T>,
+    pub conj_b: bool,
+    pub c: Grid<T>,
+    /// Whether `C` may be far away in memory.
+    pub fetch_c: bool,
+    pub band: Band,
+    pub alpha: T,
+    pub beta: T,
+}
+
+/// Room for the largest tile: eight columns of 64-byte registers.
+#[repr(align(64))]
+struct Spill(#[expect(dead_code, reason = "only its room is used")] [u8; 8 * HEIGHT * 64]);
+
+impl<T: Number> Micro<T> {
+    /// # Safety
+    /// The block is as [`Block`] says; `A` and `B` can be read, and the band of `C` written.
+    #[inline(always)]
+    pub unsafe fn multiply(&self, block: &Block<T>) {
+        let (a, b) = (block.a, block.b);
+        let mut tile = Tile {
+            stream: Stream::new(a.first.across, b.first.t(), self.width.min(block.ncols)),
+            depth: block.depth,
+            ragged_rows: block.nrows & (self.lanes - 1),
+            ncols: self.width.min(block.ncols),
+            c_across: block.c.across,
+            conj_a: block.conj_a,
+            conj_b: block.conj_b,
+            fetch_c: block.fetch_c,
+            alpha: block.alpha,
+            old: Old::times(block.beta),
+        };
+        // Each tile of a strip fetches a part of the next panel of `B`: a row, or a run of a packed one.
+        let ahead_step = if b.first.across == 1 {
+            b.first.down
+        } else {
+            block.depth as isize
+        };
+        let plain = block.c.down == 1 && block.band.covers(block.nrows, block.ncols);
+        let (mut left, mut panel) = (0, b.first.start);
+        while left < block.ncols && block.nrows > 0 {
+            if block.ncols - left < tile.ncols {
+                tile.ncols = block.ncols - left;
+                tile.stream = Stream::new(a.first.across, b.first.t(), tile.ncols);
+            }
+            let next = panel.wrapping_offset(b.step);
+            let strip = Strip {
+                left,
+                b: panel,
+                ahead: next,
+                ahead_step,
+            };
+            // SAFETY: the caller's.
+            unsafe {
+                if plain {
+                    self.whole_strip(block, &tile, strip);
+                } else {
+                    self.partial_strip(block, &tile, strip);
+                }
+            }
+            (left, panel) = (left + self.width, next);
+        }
+    }
+
+    /// The microkernel for a tile of this shape.
+    #[inline(always)]
+    fn kernel(&self, nrows: usize, ncols: usize) -> Update<T> {
+        let kernels = &self.update[self.registers(nrows) - 1];
+        match (nrows & (self.lanes - 1) != 0, 2 * ncols > self.width) {
+            (true, _) => kernels.ragged,
+            (false, true) => kernels.wide,
+            (false, false) => kernels.narrow,
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn whole_strip(&self, block: &Block<T>, tile: &Tile<T>, strip: Strip<T>) {
+        let (mut a, mut c, mut ahead) =
+            (block.a.first.start, block.c.at(0, strip.left), strip.ahead);
+        let (height, mut rows) = (self.height(), block.nrows);
+        // SAFETY: the caller's.
+        unsafe {
+            if rows > height {
+                let kernel = self.kernel(height, tile.ncols);
+                while rows > height {
+                    kernel(tile, a, strip.b, c, ahead);
+                    (a, c) = (a.wrapping_offset(block.a.step), c.wrapping_add(height));
+                    (ahead, rows) = (ahead.wrapping_offset(strip.ahead_step), rows - height);
+                }
+            }
+            self.kernel(rows, tile.ncols)(tile, a, strip.b, c, ahead);
+        }
+    }
+
+    /// Skips the registers outside the band. Tiles that it cuts, or of a strided `C`, are merged.
+    #[inline(never)]
+    unsafe fn partial_strip(&self, block: &Block<T>, tile: &Tile<T>, strip: Strip<T>) {
+        let mut spill = MaybeUninit::<Spill>::uninit();
+        let sums = Grid::dense(spill.as_mut_ptr().cast::<T>(), self.height());
+        let spilling = Tile {
+            c_across: sums.across,
+            fetch_c: false,
+            alpha: T::ONE,
+            old: Old::Ignore,
+            ..*tile
+        };
+        let first = block.band.rows(strip.left, block.nrows).start;
+        let end = block
+            .band
+            .rows(strip.left + tile.ncols - 1, block.nrows)
+            .end;
+        let end = if first < end {
+            block.nrows.min(self.registers(end) * self.lanes)
+        } else {
+            0
+        };
+        let (mut register, mut ahead) = (self.whole_registers(first), strip.ahead);
+        while register * self.lanes < end {
+            let (top, panel, skipped) =
+                (register * self.lanes, register / HEIGHT, register % HEIGHT);
+            let shape = ((end - top).min((HEIGHT - skipped) * self.lanes), tile.ncols);
+            let a = block.a.first.at(skipped * self.lanes, 0);
+            let a = a.wrapping_offset(block.a.step.wrapping_mul(panel as isize));
+            let (c, band) = (
+                block.c.from(top, strip.left),
+                block.band.seen_from(top, strip.left),
+            );
+            let kernel = self.kernel(shape.0, shape.1);
+            // SAFETY: the caller's, and a tile fits the spill.
+            unsafe {
+                if c.down == 1 && band.covers(shape.0, shape.1) {
+                    kernel(tile, a, strip.b, c.start, ahead);
+                } else {
+                    for j in 0..if tile.fetch_c { shape.1 } else { 0 } {
+                        (0..HEIGHT).for_each(|i| crate::simd::prefetch(c.at(i * self.lanes, j)));
+                    }
+                    kernel(&spilling, a, strip.b, sums.start, ahead);
+                    (self.merge)(&Merge {
+                        sums,
+                        c,
+                        shape,
+                        band,
+                        alpha: tile.alpha,
+                        old: tile.old,
+                    });
+                }
+            }
+            (register, ahead) = (
+                register + HEIGHT - skipped,
+                ahead.wrapping_offset(strip.ahead_step),
+            );
+        }
+    }
+}
+
+/// The columns of `C` from `left` on, and their panel of `B`.
+#[derive(Clone, Copy)]
+struct Strip<T> {
+    left: usize,
+    b: *const T,
+    ahead: *const T,
+    ahead_step: isize,
+}

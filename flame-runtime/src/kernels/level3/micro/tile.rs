@@ -1,0 +1,192 @@
+//! The microkernel of a product.
+
+use super::sums::{Stream, Sums, for_each_column};
+use crate::kernels::level3::grid::Grid;
+use crate::kernels::level12::Number;
+use crate::kernels::level12::band::Band;
+use crate::simd::{Simd, Vector, prefetch};
+
+/// The terms between fetching one column of `C` and the next: all at once would stall the loop.
+const FETCH_GAP: usize = 4;
+
+/// `C := alpha * A * B + beta * C` for one tile, but for the addresses.
+///
+/// The columns of `A` and `C` hold adjacent entries. Nothing outside the shapes is touched.
+pub(super) struct Tile<T> {
+    pub stream: Stream,
+    pub depth: usize,
+    /// The rows in the last register, if that is not full.
+    pub ragged_rows: usize,
+    pub ncols: usize,
+    pub c_across: isize,
+    pub conj_a: bool,
+    pub conj_b: bool,
+    /// Whether `C` may be far away in memory.
+    pub fetch_c: bool,
+    pub alpha: T,
+    pub old: Old<T>,
+}
+
+/// What `beta` does to the old entries of `C`.
+#[derive(Clone, Copy)]
+pub(super) enum Old<T> {
+    Ignore,
+    Keep,
+    Scale(T),
+}
+
+impl<T: Number> Old<T> {
+    #[inline(always)]
+    pub fn times(beta: T) -> Self {
+        match beta {
+            _ if beta == T::ONE => Self::Keep,
+            _ if beta == T::ZERO => Self::Ignore,
+            _ => Self::Scale(beta),
+        }
+    }
+}
+
+/// The tile's `A`, `B` and `C`, and where `depth` entries are to be fetched into the cache.
+pub(super) type Update<T> = unsafe fn(&Tile<T>, *const T, *const T, *mut T, *const T);
+
+/// # Safety
+/// The CPU has `V`. The tile needs `H` registers, of which the last is full unless `RAGGED`, and
+/// has from one to `W` real columns. `a` and `b` can be read and `c` written; any `ahead` will do.
+#[inline(always)]
+pub(super) unsafe fn update<
+    T: Number,
+    V: Vector<Real = T::Part>,
+    const H: usize,
+    const W: usize,
+    const RAGGED: bool,
+>(
+    tile: &Tile<T>,
+    a: *const T,
+    b: *const T,
+    c: *mut T,
+    ahead: *const T,
+) {
+    let lanes = Simd::<T, V>::LANES;
+    // SAFETY: the caller's.
+    unsafe {
+        let mask = if RAGGED {
+            Some(Simd::<T, V>::mask(0..tile.ragged_rows))
+        } else {
+            None
+        };
+        let mut sums = Sums::<T, V, H, W>::zero();
+        let (mut places, mut terms) = ([a, b, ahead], tile.depth);
+        let (mut column, mut unfetched) = (c, if tile.fetch_c { tile.ncols } else { 0 });
+        while terms > 0 {
+            let mut count = terms;
+            if unfetched > 0 {
+                for i in (0..H * lanes).step_by(64 / size_of::<T>()) {
+                    prefetch(column.wrapping_add(i));
+                }
+                prefetch(column.wrapping_add(H * lanes - 1));
+                column = column.wrapping_offset(tile.c_across);
+                (unfetched, count) = (unfetched - 1, count.min(FETCH_GAP));
+            }
+            sums.add_terms(&tile.stream, &mut places, count, mask);
+            terms -= count;
+        }
+
+        let alpha = Simd::splat(tile.alpha);
+        let Tile {
+            ncols,
+            c_across,
+            conj_a,
+            conj_b,
+            old: treatment,
+            ..
+        } = *tile;
+        for_each_column!(j < ncols, W / T::PARTS => {
+            let (column, mut old) = (c.wrapping_offset(c_across.wrapping_mul(j as isize)), [V::zero(); H]);
+            if !matches!(treatment, Old::Ignore) {
+                old = Sums::<T, V, H, W>::load(column, mask);
+            }
+            if let Old::Scale(beta) = treatment {
+                std::hint::cold_path();
+                for old in &mut old {
+                    *old = (Simd::new(*old) * Simd::splat(beta)).0;
+                }
+            }
+            for (i, old) in old.into_iter().enumerate() {
+                let sum = sums.get(i, j, conj_a != conj_b).conj_if(conj_a);
+                let (new, to) = (sum.mul_add(alpha, Simd::new(old)), column.wrapping_add(i * lanes));
+                match mask {
+                    Some(mask) if i == H - 1 => new.store_masked(to, mask),
+                    _ => new.store(to),
+                }
+            }
+        });
+    }
+}
+
+/// `C := alpha * sums + beta * C` within a band, for any strides, rounded as [`update`] would.
+pub(super) struct Merge<T> {
+    pub sums: Grid<T>,
+    pub c: Grid<T>,
+    pub shape: (usize, usize),
+    pub band: Band,
+    pub alpha: T,
+    pub old: Old<T>,
+}
+
+/// # Safety
+/// The CPU has `V`; the sums can be read, and the band of `C` written.
+#[inline(always)]
+pub(super) unsafe fn merge<T: Number, V: Vector<Real = T::Part>>(job: &Merge<T>) {
+    let lanes = Simd::<T, V>::LANES;
+    let Merge {
+        sums,
+        c,
+        shape: (nrows, ncols),
+        band,
+        alpha,
+        old: treatment,
+    } = *job;
+    // SAFETY: the caller's. Only the live lanes of `gathered` are used.
+    unsafe {
+        let mut gathered = V::zero();
+        let gathered = (&raw mut gathered).cast::<T>();
+        for j in 0..ncols {
+            let rows = band.rows(j, nrows);
+            let mut top = rows.start / lanes * lanes;
+            while top < rows.end {
+                let live = rows.start.saturating_sub(top)..lanes.min(rows.end - top);
+                let mask = Simd::<T, V>::mask(live.clone());
+                let entries = if c.down == 1 { c.at(top, j) } else { gathered };
+                let mut old = Simd::zero();
+                if !matches!(treatment, Old::Ignore) {
+                    if c.down != 1 {
+                        copy_lanes(c.from(top, j), live.clone(), Grid::dense(gathered, 0));
+                    }
+                    old = Simd::load_masked(entries, mask);
+                }
+                if let Old::Scale(beta) = treatment {
+                    old = old * Simd::splat(beta);
+                }
+                let sum = Simd::<T, V>::load_masked(sums.at(top, j), mask);
+                let new = sum.mul_add(Simd::splat(alpha), old);
+                if live.len() == lanes {
+                    new.store(entries);
+                } else {
+                    new.store_masked(entries, mask);
+                }
+                if c.down != 1 {
+                    copy_lanes(Grid::dense(gathered, 0), live, c.from(top, j));
+                }
+                top += lanes;
+            }
+        }
+    }
+}
+
+/// # Safety
+/// These rows of the first columns can be read and written.
+#[inline(never)]
+unsafe fn copy_lanes<T: Copy>(from: Grid<T>, rows: std::ops::Range<usize>, to: Grid<T>) {
+    // SAFETY: the caller's.
+    rows.for_each(|i| unsafe { *to.at(i, 0) = *from.at(i, 0) });
+}
