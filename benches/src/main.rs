@@ -49,6 +49,9 @@ struct Options {
     /// The least number of turns that each library gets in a row
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
+    /// Takes the median of each library's turns, not the best: steadier on a busy machine
+    #[arg(long)]
+    median: bool,
     /// Writes an SVG plot
     #[arg(long)]
     plot: Option<PathBuf>,
@@ -154,14 +157,21 @@ fn measure(series: &Series, libraries: &[Library], options: &Options) -> Result<
     let mut workers = workers.collect::<Result<Vec<_>>>()?;
     let mut rows = Vec::new();
     for &size in &series.sizes {
-        let (start, mut rounds, mut rates) = (Instant::now(), 0, vec![None; workers.len()]);
+        let (start, mut rounds) = (Instant::now(), 0);
+        let mut turns = vec![Vec::new(); workers.len()];
         while rounds < options.rounds || start.elapsed().as_secs_f64() < options.seconds {
             for (k, (_, routine)) in entrants.iter().enumerate() {
-                let rate = workers[k].rate(&Case::new(routine.clone(), size)?)?;
-                rates[k] = rate.into_iter().chain(rates[k]).reduce(f64::max);
+                turns[k].extend(workers[k].rate(&Case::new(routine.clone(), size)?)?);
             }
             rounds += 1;
         }
+        let summary = |mut rates: Vec<f64>| {
+            rates.sort_by(|a, b| b.total_cmp(a));
+            rates
+                .get(if options.median { rates.len() / 2 } else { 0 })
+                .copied()
+        };
+        let mut rates: Vec<_> = turns.into_iter().map(summary).collect();
         let best_of = |counts: fn(Vendor) -> bool| {
             let peers = libraries
                 .iter()
