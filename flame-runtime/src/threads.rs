@@ -4,7 +4,7 @@ use std::any::Any;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
@@ -12,6 +12,9 @@ use crate::context::{self, Context};
 
 /// How long a caller polls for its helpers before it sleeps: about the cost of a few wake-ups.
 const POLLING: Duration = Duration::from_micros(500);
+
+/// How long a helper polls for its caller's next call before it goes back to the pool.
+const LINGERING: Duration = Duration::from_millis(1);
 
 static FROM_ENVIRONMENT: LazyLock<Option<NonZeroUsize>> = LazyLock::new(|| {
     let request = std::env::var_os("FLAME_NUM_THREADS").unwrap_or_default();
@@ -113,10 +116,8 @@ pub(crate) fn for_each_task(threads: usize, count: usize, task: &Task<'_>) {
         caller: thread::current(),
         context,
     });
-    for _ in 0..helpers.min(rayon::current_num_threads()) {
-        let team = Arc::clone(&team);
-        rayon::spawn(move || team.work());
-    }
+    // A thread that is ending does the work alone.
+    let _ = CREW.try_with(|crew| crew.post(&team, helpers.min(rayon::current_num_threads())));
     team.work();
     let start = Instant::now();
     while team.finished.load(Ordering::Acquire) < count {
@@ -136,6 +137,91 @@ pub(crate) fn for_each_task(threads: usize, count: usize, task: &Task<'_>) {
     }
 }
 
+thread_local! {
+    static CREW: Arc<Crew> = Arc::new(Crew {
+        // Inside a pool, the caller's siblings may be waiting for the thread that helps.
+        lingering: LINGERING / if rayon::current_thread_index().is_some() { 16 } else { 1 },
+        ..Crew::default()
+    });
+}
+
+/// The helpers of one calling thread. They outstay a call by [`LINGERING`]: an algorithm makes
+/// many calls in a row, and a thread that has slept comes late, often on the caller's own core.
+#[derive(Default)]
+struct Crew {
+    lingering: Duration,
+    board: Mutex<Board>,
+    /// How many teams have been posted, so that polling takes no lock.
+    posts: AtomicUsize,
+}
+
+#[derive(Default)]
+struct Board {
+    team: Option<Arc<Team>>,
+    /// How many more helpers may join that team.
+    seats: usize,
+    /// The helpers that have been sent for, and have not left.
+    helpers: usize,
+}
+
+impl Crew {
+    fn post(self: &Arc<Self>, team: &Arc<Team>, seats: usize) {
+        // After a `fork`, a helper that no longer exists may hold the lock for ever.
+        let attempt = |_| {
+            self.board
+                .try_lock()
+                .inspect_err(|_| thread::yield_now())
+                .ok()
+        };
+        let Some(mut board) = (0..64).find_map(attempt) else {
+            return;
+        };
+        let missing = seats.saturating_sub(board.helpers);
+        (board.team, board.seats) = (Some(Arc::clone(team)), seats);
+        board.helpers += missing;
+        drop(board);
+        self.posts.fetch_add(1, Ordering::Release);
+        for _ in 0..missing {
+            let crew = Arc::clone(self);
+            rayon::spawn(move || crew.help());
+        }
+    }
+
+    fn help(&self) {
+        let mut idle_since = Instant::now();
+        loop {
+            let seen = self.posts.load(Ordering::Acquire);
+            let mut board = lock(&self.board);
+            if let Some(team) = board
+                .team
+                .clone()
+                .filter(|team| board.seats > 0 && team.has_tasks())
+            {
+                board.seats -= 1;
+                drop(board);
+                team.work();
+                idle_since = Instant::now();
+                continue;
+            }
+            if idle_since.elapsed() >= self.lingering {
+                board.helpers -= 1;
+                return;
+            }
+            drop(board);
+            while self.posts.load(Ordering::Acquire) == seen
+                && idle_since.elapsed() < self.lingering
+            {
+                thread::yield_now();
+            }
+        }
+    }
+}
+
+/// No code that can panic runs under these locks.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// The threads at work on one call of [`for_each_task`].
 struct Team {
     task: *const Task<'static>,
@@ -153,6 +239,10 @@ unsafe impl Send for Team {}
 unsafe impl Sync for Team {}
 
 impl Team {
+    fn has_tasks(&self) -> bool {
+        self.begun.load(Ordering::Relaxed) < self.count
+    }
+
     fn work(&self) {
         loop {
             let index = self.begun.fetch_add(1, Ordering::Relaxed);
