@@ -30,6 +30,7 @@ mod op;
 mod qr;
 mod random;
 mod storage;
+mod tasks;
 mod tournament;
 mod triangular;
 mod tuning;

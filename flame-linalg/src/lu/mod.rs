@@ -1,6 +1,7 @@
 //! LU factorization: which algorithm runs, and what can be done with its factors.
 
 mod factors;
+mod look_ahead;
 mod options;
 mod partial;
 #[cfg(test)]

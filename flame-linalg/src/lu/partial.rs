@@ -4,12 +4,16 @@ use flame_macros::flame_algorithm;
 use flame_runtime::kernels::{gemm, lu_leaf, swap_rows, trsm};
 use flame_runtime::{FlaObj, Result, Scalar, Side};
 
+use super::look_ahead::look_ahead;
 use crate::tuning::tuning;
 
 /// `P * A = L * U`. A zero pivot stays on the diagonal of `U`, and is no error.
 pub(crate) fn recursive<T: Scalar>(a: FlaObj<'_, T>, p: &mut [usize]) -> Result<()> {
     if tuning().fits_lu_leaf(a.shape()) {
         return lu_leaf(a, p);
+    }
+    if let Some(nb) = tuning().lu_look_ahead(a.rb()) {
+        return look_ahead(a, p, nb);
     }
     let nb = tuning().half(p.len());
     right_looking(a, p, nb)

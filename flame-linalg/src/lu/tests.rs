@@ -44,7 +44,7 @@ tests_for_all_types! {
 
     fn any_block_size_and_thread_count_meets_it() {
         with_each_tuning(|| {
-            for (m, n, nb, threads) in [(41, 41, 1, 1), (41, 41, 7, 2), (60, 31, 8, 3), (31, 60, 99, 2)] {
+            for (m, n, nb, threads) in [(41, 41, 1, 1), (41, 41, 7, 2), (60, 31, 8, 3), (31, 60, 99, 2), (23, 23, 23, 7)] {
                 let a = random::<T>(m, n, 2);
                 for options in [LuOptions::default(), LuOptions::default().block_size(nb)] {
                     check(&a, &with_threads(threads, || Lu::with_options(&a, options).unwrap()));

@@ -6,12 +6,14 @@ mod cholesky;
 mod dense;
 mod lu;
 mod lu_strip;
+mod multipliers;
 #[cfg(test)]
 mod tests;
 mod tile;
 
 use super::level12::Number;
-use crate::{Complex, FlaObj, Result, Scalar, Uplo};
+use crate::{Complex, FlaObj, FlaRef, Result, Scalar, Uplo};
+pub use multipliers::Multipliers;
 
 /// `P * A = L * U` with partial pivoting, in place: the leaf of a blocked algorithm. It takes any
 /// shape, and is fastest on up to a hundred columns or so.
@@ -58,13 +60,15 @@ pub fn cholesky_leaf<'a, T: Scalar>(uplo: Uplo, a: impl Into<FlaObj<'a, T>>) -> 
 }
 
 /// The compiled leaves of one scalar type.
-pub struct Leaves<T> {
+pub struct Leaves<T: 'static> {
     lu: fn(FlaObj<T>, &mut [usize]) -> Result<()>,
     cholesky: fn(Uplo, FlaObj<T>) -> Result<()>,
+    pack: fn(&mut Multipliers<T>, FlaRef<T>),
+    subtract_product: fn(&Multipliers<T>, FlaRef<T>, FlaObj<T>) -> Result<()>,
 }
 
 /// How a generic caller reaches the compiled leaves. It cannot be named outside the crate.
-pub trait HasLeaves: Sized {
+pub trait HasLeaves: Sized + 'static {
     #[doc(hidden)]
     fn leaves() -> &'static Leaves<Self>;
 }
@@ -77,6 +81,8 @@ macro_rules! compile_leaves {
                 static LEAVES: Leaves<$scalar> = Leaves {
                     lu: lu::run,
                     cholesky: cholesky::run,
+                    pack: multipliers::pack,
+                    subtract_product: multipliers::subtract_product,
                 };
                 &LEAVES
             }

@@ -5,7 +5,12 @@ use std::ptr;
 use super::Number;
 use super::band::prefers_rows;
 use super::reductions::first_largest;
-use crate::{Error, FlaObj, Result, Scalar};
+use crate::context::tiny_blocks;
+use crate::simd::prefetch;
+use crate::{Error, FlaObj, Result, Scalar, num_threads, parallel_map};
+
+/// How many exchanges of two entries are worth a thread.
+const EXCHANGES_FOR_A_THREAD: usize = 16 << 10;
 
 /// `A := P * A`: for k = 0, 1, .. in turn, exchanges rows `k` and `pivots[k]`. Both count from the
 /// view's first row, which is 0.
@@ -54,48 +59,83 @@ pub(super) fn run_swap_rows<T: Number>(
             nrows,
         });
     }
-    if pivots.is_empty() {
+    if pivots.is_empty() || ncols == 0 {
         return Ok(());
     }
-    // A few columns at a time stay in the cache through all the exchanges.
-    let width = if prefers_rows(a.rb()) || pivots.len() == 1 {
-        ncols
+    let least = if tiny_blocks() {
+        16
     } else {
-        4
+        EXCHANGES_FOR_A_THREAD
     };
-    let raw = a.rb().raw();
-    let mut left = 0;
-    while left < ncols {
-        let count = width.min(ncols - left);
-        for step in 0..pivots.len() {
-            let k = if inverse {
-                pivots.len() - 1 - step
-            } else {
-                step
-            };
-            if pivots[k] == k {
-                continue;
+    match pivots.len().saturating_mul(ncols) / least {
+        0 | 1 => swap_here(pivots, inverse, a),
+        most => {
+            let width = ncols.div_ceil(most.min(num_threads()));
+            let (mut parts, mut rest) = (Vec::new(), a);
+            while rest.ncols() > 0 {
+                let count = width.min(rest.ncols());
+                let (part, others) = rest.split_cols(count);
+                parts.push(part);
+                rest = others;
             }
-            let (x, y) = (
-                raw.address(k, left).cast_mut(),
-                raw.address(pivots[k], left).cast_mut(),
-            );
-            let swap = |j: isize| {
-                // SAFETY: both rows are in range, `j < count`, and `a` is exclusive.
-                unsafe { ptr::swap(x.offset(j * raw.col_stride), y.offset(j * raw.col_stride)) }
-            };
-            if count == 4 {
-                (0..4).for_each(swap);
-            } else if raw.col_stride == 1 {
-                // SAFETY: these are `count` entries of two different rows of the exclusive `a`.
-                unsafe { ptr::swap_nonoverlapping(x, y, count) };
-            } else {
-                (0..count as isize).for_each(swap);
-            }
+            parallel_map(parts, |part| swap_here(pivots, inverse, part));
         }
-        left += count;
     }
     Ok(())
+}
+
+/// The interchanges, which have been checked, on this thread.
+fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_, T>) {
+    let pairs = pivots.iter().copied().enumerate();
+    match (prefers_rows(a.rb()) || pivots.len() == 1, inverse) {
+        (true, false) => swap_by_rows(pairs, a),
+        (true, true) => swap_by_rows(pairs.rev(), a),
+        (false, false) => swap_by_columns(pairs, a),
+        (false, true) => swap_by_columns(pairs.rev(), a),
+    }
+}
+
+/// Exchanges each pair of rows, which exist, in one go.
+fn swap_by_rows<T>(pairs: impl Iterator<Item = (usize, usize)>, a: FlaObj<'_, T>) {
+    let raw = a.rb().raw();
+    for (first, second) in pairs.filter(|(first, second)| first != second) {
+        let at = |i, j| raw.address(i, j).cast_mut();
+        // SAFETY: these are two different rows of the exclusive `a`.
+        unsafe {
+            match raw.col_stride {
+                1 => ptr::swap_nonoverlapping(at(first, 0), at(second, 0), raw.ncols),
+                _ => (0..raw.ncols).for_each(|j| ptr::swap(at(first, j), at(second, j))),
+            }
+        }
+    }
+}
+
+/// Takes one column through all exchanges, whose rows exist, while the next is fetched.
+fn swap_by_columns<T>(
+    pairs: impl ExactSizeIterator<Item = (usize, usize)> + Clone,
+    a: FlaObj<'_, T>,
+) {
+    let raw = a.rb().raw();
+    // Many exchanges touch every cache line, and lines arrive fastest in order.
+    let pace = raw.nrows.div_ceil(pairs.len());
+    let in_order = pace * size_of::<T>() <= 64;
+    let sweep = |down: isize, in_order: bool| {
+        for j in 0..raw.ncols {
+            let (column, next) = (raw.address(0, j).cast_mut(), raw.address(0, j + 1));
+            for (first, second) in pairs.clone() {
+                let ahead = if in_order { first * pace } else { second };
+                prefetch(next.wrapping_offset(ahead as isize * down));
+                let at = |i: usize| column.wrapping_offset(i as isize * down);
+                // SAFETY: both are entries of the exclusive `a`.
+                unsafe { ptr::swap(at(first), at(second)) };
+            }
+        }
+    };
+    match (raw.row_stride, in_order) {
+        (1, true) => sweep(1, true),
+        (1, false) => sweep(1, false),
+        (down, _) => sweep(down, false),
+    }
 }
 
 /// `b := A⁻¹ * b` for a tiny dense system, by elimination with partial pivoting. `a` holds `A` row

@@ -32,6 +32,11 @@ impl<T> Buffer<T> {
     }
 
     #[inline]
+    pub fn contents(&self) -> *const T {
+        self.lines.as_ptr().cast()
+    }
+
+    #[inline]
     pub fn start(&mut self) -> *mut T {
         self.lines.as_mut_ptr().cast()
     }
