@@ -3,6 +3,7 @@
 use flame_macros::flame_algorithm;
 
 use super::apply::apply_panel;
+use super::look_ahead::qr_look_ahead;
 use super::range::Headroom;
 use super::tuning;
 use super::unblocked::qr_unblocked;
@@ -39,11 +40,13 @@ pub(super) fn check_tau((m, n): (usize, usize), len: usize) -> Result<()> {
 
 /// [`qr_in_place`] for a matrix that is far from overflow.
 pub(super) fn factor<T: Scalar>(a: FlaObj<'_, T>, tau: &mut [T]) -> Result<()> {
+    if tuning::is_leaf(a.shape()) {
+        return qr_unblocked(a, tau);
+    }
     let nb = tuning::panel(a.nrows(), a.ncols());
-    if a.ncols() <= tuning::leaf() {
-        qr_unblocked(a, tau)
-    } else {
-        qr_blocked(a, tau, nb)
+    match tuning::threads(a.shape()) {
+        1 => qr_blocked(a, tau, nb),
+        threads => qr_look_ahead(a, tau, nb, threads),
     }
 }
 

@@ -6,6 +6,7 @@ mod factorization;
 mod givens;
 mod gram_schmidt;
 mod least_squares;
+mod look_ahead;
 mod pivoted;
 mod range;
 mod rank_revealing;

@@ -15,7 +15,7 @@ mod product;
 mod sweep;
 #[cfg(test)]
 pub(super) mod tests;
-mod tuning;
+pub(super) mod tuning;
 
 pub use interface::{gemm, gemmt, her2k, herk, symm, syr2k, syrk, trmm, trsm};
 

@@ -102,7 +102,7 @@ fn packs_b<T>(micro: &Micro<T>, problem: &Problem<T>, m: usize) -> bool {
 
 /// The threads that are worth waking for so many multiply-adds.
 #[inline]
-pub(super) fn threads<T: Scalar>(work: usize) -> usize {
+pub(crate) fn threads<T: Scalar>(work: usize) -> usize {
     let cost = size_of::<T>() * if T::IS_COMPLEX { 2 } else { 1 };
     let each = if tiny_blocks() { 64 } else { (8 << 20) / cost };
     match work / each {

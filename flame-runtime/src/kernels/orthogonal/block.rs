@@ -1,18 +1,24 @@
 //! Products of Householder reflectors in the compact WY form, `I - V * T * Vᴴ`.
 
+use std::ops::Range;
+
 use super::packed::{Packed, Reflectors};
 use crate::kernels::level3::buffer::Buffer;
 use crate::kernels::level3::grid::Grid;
 use crate::kernels::level3::micro::Tiled;
+use crate::kernels::level3::tuning::threads;
 use crate::kernels::level12::band::has_dense_columns;
 use crate::kernels::{axpy, copy, gemm, trmm};
-use crate::{Error, FlaObj, FlaRef, Matrix, Result, Scalar, Side, Triangular};
+use crate::{Error, FlaObj, FlaRef, Matrix, Result, Scalar, Side, Triangular, parallel_map};
 
 /// The most columns of `C` that are in work at once, which bounds the workspace.
 const STRIP: usize = 512;
 
 /// The columns that are read and then written while they are in the cache, if `V` stays packed.
 const CACHED_STRIP: usize = 16;
+
+/// The fewest columns of `C` for which a thread packs all of `V`.
+const FEW_COLUMNS: usize = if cfg!(test) { 8 } else { 64 };
 
 /// Finds the upper triangular `T` with `H₀ * H₁ * .. = I - V * T * Vᴴ`, as LAPACK's larft does.
 ///
@@ -65,25 +71,80 @@ fn check_block(v: (usize, usize), t: (usize, usize)) -> Result<()> {
 pub(super) fn run_block_reflector<T: Tiled>(
     v: FlaRef<'_, T>,
     tau: &[T],
-    mut t: FlaObj<'_, T>,
+    t: FlaObj<'_, T>,
 ) -> Result<()> {
     let k = v.ncols();
     check_block(v.shape(), t.shape())?;
     let rule = "block_reflector: V must have a column for each entry of tau";
     Error::check_shapes(tau.len() == k, rule, v.shape(), (tau.len(), 1))?;
-    let (top, bottom) = v.split_rows(k);
-    copy(top.unit_lower(), &mut t)?;
-    trmm(Side::Left, T::ONE, top.unit_lower().h(), &mut t)?;
-    gemm(T::ONE, bottom.h(), bottom, T::ONE, &mut t)?;
-    // t01 := -tau1 * T00 * V0ᴴ * v1, where t01 holds V0ᴴ * v1.
-    for (j, &tau) in tau.iter().enumerate() {
-        for i in 0..j {
-            t[(i, j)] = -tau * (i..j).map(|p| t[(i, p)] * t[(p, j)]).sum::<T>();
-        }
-        t[(j, j)] = tau;
-        (j + 1..k).for_each(|i| t[(i, j)] = T::ZERO);
+    if k == 0 {
+        return Ok(());
     }
-    Ok(())
+    let mut gram = sum_over_rows(v, k, &|adjoint, sum| {
+        // SAFETY: the sum is k x k.
+        adjoint.for_each_chunk(|_, packed| unsafe { packed.add_gram(sum) });
+    });
+    triangle_from_gram(&mut gram, tau);
+    copy(FlaRef::from_col_major(&gram, k, k)?, t)
+}
+
+/// Cuts `0..len` into a share for each thread that is worth waking for `work` multiply-adds.
+fn shares<T: Tiled>(len: usize, step: usize, work: usize) -> impl Iterator<Item = Range<usize>> {
+    let share = len.div_ceil(threads::<T>(work)).next_multiple_of(step);
+    (0..len)
+        .step_by(share)
+        .map(move |start| start..len.min(start + share))
+}
+
+/// The rows of `V` that each thread takes in a product with `n` columns.
+fn row_shares<T: Tiled>(v: FlaRef<'_, T>, n: usize) -> impl Iterator<Item = Range<usize>> {
+    shares::<T>(v.nrows(), T::micro().height(), v.nrows() * v.ncols() * n)
+}
+
+/// The sum, over shares of the rows of `V`, of what `add` adds to k x `n` zeros.
+fn sum_over_rows<T: Tiled>(
+    v: FlaRef<'_, T>,
+    n: usize,
+    add: &(dyn Fn(&mut Reflectors<'_, T>, Grid<T>) + Sync),
+) -> Vec<T> {
+    let part = |rows| {
+        let mut sum = vec![T::ZERO; v.ncols() * n];
+        add(
+            &mut Reflectors::new(v, rows, true),
+            Grid::dense(sum.as_mut_ptr(), v.ncols()),
+        );
+        sum
+    };
+    if threads::<T>(v.nrows() * v.ncols() * n) == 1 {
+        return part(0..v.nrows());
+    }
+    let mut parts = parallel_map(row_shares(v, n), part).into_iter();
+    let mut total = parts.next().unwrap_or_default();
+    parts.for_each(|part| {
+        total
+            .iter_mut()
+            .zip(part)
+            .for_each(|(sum, term)| *sum += term)
+    });
+    total
+}
+
+/// Turns the upper triangle of `Vᴴ * V` into `T`, by `t01 := -tau1 * T00 * V0ᴴ * v1`.
+fn triangle_from_gram<T: Scalar>(dense: &mut [T], tau: &[T]) {
+    let k = tau.len();
+    for (j, &tau) in tau.iter().enumerate() {
+        let (done, rest) = dense.split_at_mut(j * k);
+        let column = &mut rest[..k];
+        for (p, earlier) in done.chunks_exact(k).enumerate() {
+            let factor = -tau * column[p];
+            for (entry, &term) in column[..p].iter_mut().zip(earlier) {
+                *entry += term * factor;
+            }
+            column[p] = earlier[p] * factor;
+        }
+        column[j] = tau;
+        column[j + 1..].fill(T::ZERO);
+    }
 }
 
 pub(super) fn run_reflect_block<T: Tiled>(
@@ -100,16 +161,31 @@ pub(super) fn run_reflect_block<T: Tiled>(
     if !has_dense_columns(c.rb()) {
         return reflect_strided(v, t, c);
     }
-    // SAFETY: the shapes have been checked.
-    unsafe { reflect_dense(v, t, c) };
+    let ((m, k), n) = (v.shape(), c.ncols());
+    let work = (m * k).saturating_mul(n);
+    // SAFETY: the shapes have been checked. `c` is exclusive, and each task has columns of its own.
+    unsafe {
+        match threads::<T>(work) {
+            1 => reflect_dense(v, t, Grid::of(c.rb()), n),
+            // Threads that shared so few columns would spend their time packing the same `V`.
+            threads if n < threads * FEW_COLUMNS => return reflect_by_rows(v, t, c),
+            _ => {
+                let c = c.into_ref();
+                parallel_map(shares::<T>(n, T::micro().width, work), |cols| {
+                    reflect_dense(v, t, Grid::of(c).from(0, cols.start), cols.len());
+                });
+            }
+        }
+    }
     Ok(())
 }
 
 /// # Safety
-/// The shapes conform, and none is empty.
-unsafe fn reflect_dense<T: Tiled>(v: FlaRef<'_, T>, t: Triangular<'_, T>, mut c: FlaObj<'_, T>) {
-    let (k, n, c) = (v.ncols(), c.ncols(), Grid::of_mut(&mut c));
-    let (mut adjoint, mut plain) = (Reflectors::new(v, true), Reflectors::new(v, false));
+/// The shapes conform, none is empty, and the `n` columns of `C` are this thread's alone.
+unsafe fn reflect_dense<T: Tiled>(v: FlaRef<'_, T>, t: Triangular<'_, T>, c: Grid<T>, n: usize) {
+    let (m, k) = v.shape();
+    let mut adjoint = Reflectors::new(v, 0..m, true);
+    let mut plain = Reflectors::new(v, 0..m, false);
     let mut t = Packed::triangle(t);
     let strip = n.min(if plain.is_resident() {
         CACHED_STRIP
@@ -120,27 +196,35 @@ unsafe fn reflect_dense<T: Tiled>(v: FlaRef<'_, T>, t: Triangular<'_, T>, mut c:
     let products = Grid::dense(buffer.start(), k);
     let weights = products.from(0, strip);
     for left in (0..n).step_by(strip) {
-        let width = strip.min(n - left);
+        let (c, width) = (c.from(0, left), strip.min(n - left));
         // SAFETY: the strip is within `c`, and each k x `width` block is written before it is read.
         unsafe {
-            for rows in adjoint.chunks() {
-                let (part, beta) = (
-                    c.from(rows.start, left),
-                    T::from_f64(rows.start.min(1) as f64),
-                );
-                adjoint
-                    .packed(rows)
-                    .multiply(T::ONE, part, beta, products, width);
-            }
+            adjoint.project(c, products, width);
             t.multiply(T::ONE, products, T::ZERO, weights, width);
-            for rows in plain.chunks() {
-                let part = c.from(rows.start, left);
-                plain
-                    .packed(rows)
-                    .multiply(-T::ONE, weights, T::ONE, part, width);
-            }
+            plain.subtract(weights, c, width);
         }
     }
+}
+
+/// # Safety
+/// The shapes conform, and none is empty.
+unsafe fn reflect_by_rows<T: Tiled>(
+    v: FlaRef<'_, T>,
+    t: Triangular<'_, T>,
+    c: FlaObj<'_, T>,
+) -> Result<()> {
+    let (n, c) = (c.ncols(), c.into_ref());
+    // SAFETY: the caller's.
+    let mut w = sum_over_rows(v, n, &|adjoint, w| unsafe {
+        adjoint.project(Grid::of(c), w, n)
+    });
+    let mut w = FlaObj::from_col_major(&mut w, v.ncols(), n)?;
+    trmm(Side::Left, T::ONE, t, &mut w)?;
+    // SAFETY: the caller's. `c` came from an exclusive view, and each task writes its own rows.
+    parallel_map(row_shares(v, n), |rows| unsafe {
+        Reflectors::new(v, rows, false).subtract(Grid::of(w.rb()), Grid::of(c), n);
+    });
+    Ok(())
 }
 
 fn reflect_strided<T: Tiled>(

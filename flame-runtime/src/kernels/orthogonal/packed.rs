@@ -79,34 +79,64 @@ impl<T: Tiled> Packed<T> {
         }
     }
 
+    /// `G := G + self * selfᴴ`, at least on and above the diagonal.
+    ///
+    /// # Safety
+    /// `G` is square and as high as `self`, and can be read and written.
+    pub unsafe fn add_gram(&mut self, g: Grid<T>) {
+        let (m, height) = (self.shape.0, self.micro.height());
+        for left in (0..m).step_by(height) {
+            let (b, ncols) = (
+                self.panels().first.from(0, left / height * self.shape.1),
+                height.min(m - left),
+            );
+            let block = Block {
+                nrows: left + ncols,
+                conj_b: !self.conj,
+                ..self.block(T::ONE, b.t(), T::ONE, g.from(0, left), ncols)
+            };
+            // SAFETY: the caller's; those columns of the adjoint are one panel of `self`.
+            unsafe { self.micro.multiply(&block) };
+        }
+    }
+
     /// `C := alpha * self * B + beta * C`, for `n` columns.
     ///
     /// # Safety
     /// `B` can be read and `C` written, in the shapes that conform, and they do not overlap.
     pub unsafe fn multiply(&mut self, alpha: T, b: Grid<T>, beta: T, c: Grid<T>, n: usize) {
-        let (micro, (m, depth)) = (self.micro, self.shape);
-        let block = Block {
-            nrows: m,
-            ncols: n,
-            depth,
-            a: Panels::dense(self.buffer.start(), micro.height(), depth),
+        let block = self.block(alpha, b, beta, c, n);
+        // SAFETY: the caller's.
+        unsafe { self.micro.multiply(&block) };
+    }
+
+    fn panels(&mut self) -> Panels<T> {
+        Panels::dense(self.buffer.start(), self.micro.height(), self.shape.1)
+    }
+
+    #[inline(always)]
+    fn block(&mut self, alpha: T, b: Grid<T>, beta: T, c: Grid<T>, ncols: usize) -> Block<T> {
+        Block {
+            nrows: self.shape.0,
+            ncols,
+            depth: self.shape.1,
+            a: self.panels(),
             conj_a: self.conj,
-            b: Panels::in_place(b.t(), micro.width),
+            b: Panels::in_place(b.t(), self.micro.width),
             conj_b: false,
             c,
             fetch_c: true,
             band: Band::ALL,
             alpha,
             beta,
-        };
-        // SAFETY: the caller's.
-        unsafe { micro.multiply(&block) };
+        }
     }
 }
 
-/// A unit lower trapezoid `V`, or its adjoint, of which some rows of `V` are packed at a time.
+/// Some rows of a unit lower trapezoid `V`, packed a chunk at a time for products with `V` or `Vᴴ`.
 pub(super) struct Reflectors<'a, T: 'static> {
     v: FlaRef<'a, T>,
+    rows: Range<usize>,
     adjoint: bool,
     chunk: usize,
     held: Range<usize>,
@@ -114,18 +144,19 @@ pub(super) struct Reflectors<'a, T: 'static> {
 }
 
 impl<'a, T: Tiled> Reflectors<'a, T> {
-    /// `v` is not empty.
-    pub fn new(v: FlaRef<'a, T>, adjoint: bool) -> Self {
-        let (m, k) = v.shape();
-        let bytes = if tiny_blocks() { 0 } else { PACKED_BYTES };
+    /// Neither `v` nor `rows` is empty.
+    pub fn new(v: FlaRef<'a, T>, rows: Range<usize>, adjoint: bool) -> Self {
+        let (m, k) = (rows.len(), v.ncols());
+        let bytes = if tiny_blocks() { 1 } else { PACKED_BYTES };
         let chunk = match m * k * size_of::<T>() {
             needed if needed <= bytes => m,
-            needed => (m.div_ceil(needed.div_ceil(bytes.max(1))))
+            needed => (m.div_ceil(needed.div_ceil(bytes)))
                 .next_multiple_of(T::micro().height())
                 .min(m),
         };
         Self {
             v,
+            rows,
             adjoint,
             chunk,
             held: 0..0,
@@ -133,33 +164,58 @@ impl<'a, T: Tiled> Reflectors<'a, T> {
         }
     }
 
-    /// Whether all of `V` stays packed from one product to the next.
+    /// Whether all the rows stay packed from one product to the next.
     pub fn is_resident(&self) -> bool {
-        self.chunk == self.v.nrows()
+        self.chunk == self.rows.len()
     }
 
-    /// The rows of `V` that are packed together.
-    pub fn chunks(&self) -> impl Iterator<Item = Range<usize>> + use<T> {
-        let (m, chunk) = (self.v.nrows(), self.chunk);
-        (0..m)
-            .step_by(chunk)
-            .map(move |top| top..m.min(top + chunk))
-    }
-
-    /// One of the [`chunks`](Self::chunks).
-    pub fn packed(&mut self, rows: Range<usize>) -> &mut Packed<T> {
-        if self.held != rows {
-            assert!(rows.len() <= self.chunk);
-            let (part, top) = (self.v.submatrix(rows.clone(), ..), rows.start as isize);
-            let (part, uplo, shift) = match self.adjoint {
-                true => (part.t(), Uplo::Upper, -top),
-                false => (part, Uplo::Lower, top),
-            };
-            // SAFETY: there is room for a chunk.
-            unsafe { self.packed.fill(part) };
-            self.packed.write_out(uplo, Diag::Unit, shift);
-            self.held = rows;
+    /// Visits each chunk, with the row of `V` that it starts at.
+    #[inline(always)]
+    pub fn for_each_chunk(&mut self, mut visit: impl FnMut(usize, &mut Packed<T>)) {
+        let mut top = self.rows.start;
+        while top < self.rows.end {
+            let rows = top..self.rows.end.min(top + self.chunk);
+            if self.held != rows {
+                self.pack(rows);
+            }
+            visit(top, &mut self.packed);
+            top += self.chunk;
         }
-        &mut self.packed
+    }
+
+    fn pack(&mut self, rows: Range<usize>) {
+        let (part, top) = (self.v.submatrix(rows.clone(), ..), rows.start as isize);
+        let (part, uplo, shift) = match self.adjoint {
+            true => (part.t(), Uplo::Upper, -top),
+            false => (part, Uplo::Lower, top),
+        };
+        // SAFETY: there is room for a chunk.
+        unsafe { self.packed.fill(part) };
+        self.packed.write_out(uplo, Diag::Unit, shift);
+        self.held = rows;
+    }
+
+    /// `W := Vᴴ * C` over these rows, if made for the adjoint.
+    ///
+    /// # Safety
+    /// Those rows of `n` columns of `C` can be read, and the k x n `W` written.
+    pub unsafe fn project(&mut self, c: Grid<T>, w: Grid<T>, n: usize) {
+        let mut beta = T::ZERO;
+        self.for_each_chunk(|top, packed| {
+            // SAFETY: the caller's.
+            unsafe { packed.multiply(T::ONE, c.from(top, 0), beta, w, n) };
+            beta = T::ONE;
+        });
+    }
+
+    /// `C := C - V * W` in these rows, if not made for the adjoint.
+    ///
+    /// # Safety
+    /// The k x n `W` can be read, and those rows of `n` columns of `C` written.
+    pub unsafe fn subtract(&mut self, w: Grid<T>, c: Grid<T>, n: usize) {
+        // SAFETY: the caller's.
+        self.for_each_chunk(|top, packed| unsafe {
+            packed.multiply(-T::ONE, w, T::ONE, c.from(top, 0), n);
+        });
     }
 }
