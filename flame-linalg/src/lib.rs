@@ -30,6 +30,7 @@ mod op;
 mod qr;
 mod random;
 mod storage;
+mod strassen;
 mod tasks;
 mod tournament;
 mod triangular;
@@ -41,11 +42,12 @@ pub use flame_runtime::{
     Complex, Diag, Error, FlaObj, FlaRef, Matrix, Real, Result, Scalar, Side, Triangular, Uplo,
     matrix, with_threads,
 };
-pub use lu::{Lu, LuOptions, Pivoting, lu_in_place};
+pub use lu::{Lu, LuOptions, Pivoting, lu_in_place, select_pivot_rows};
 pub use op::Op;
 pub use qr::{
     GivensQr, GramSchmidt, PivotedQr, Projection, Qr, gram_schmidt_in_place,
     gram_schmidt_least_squares, least_squares, qr_in_place,
 };
+pub use strassen::strassen;
 pub use tournament::Tree;
 pub use triangular::{invert_triangular, solve_lyapunov, solve_sylvester};

@@ -1,16 +1,30 @@
 //! LU factorization: which algorithm runs, and what can be done with its factors.
 
+mod complete;
 mod factors;
+mod growth;
 mod look_ahead;
 mod options;
+mod panels;
 mod partial;
 #[cfg(test)]
+mod pivoting_tests;
+mod rank_revealing;
+mod rook;
+#[cfg(test)]
 mod tests;
+mod tournament;
+mod winners;
 
 use flame_runtime::{Error, FlaObj, FlaRef, Result, Scalar};
 
 pub use factors::Lu;
 pub use options::{LuOptions, Pivoting};
+use panels::{FactorPanel, Strategy};
+pub use tournament::select_pivot_rows;
+
+/// The width of a panel for the stronger kinds of pivoting, unless the options give one.
+const PANEL: usize = 32;
 
 /// `P * A = L * U` with partial pivoting, for `A` of any shape: LAPACK's `getrf`.
 ///
@@ -44,11 +58,52 @@ type Interchanges = (Vec<usize>, Vec<usize>);
 
 /// Overwrites `a` with its factors, by the algorithm that the options name.
 fn factor<T: Scalar>(a: FlaObj<'_, T>, options: LuOptions) -> Result<Interchanges> {
-    let mut rows = vec![0; a.nrows().min(a.ncols())];
+    options.check()?;
+    let (mut rows, mut cols) = (vec![0; a.nrows().min(a.ncols())], Vec::new());
     match options.pivoting {
-        Pivoting::Partial => factor_partial(a, &mut rows, options.block_size)?,
+        Pivoting::Partial if options.strassen.is_none() => {
+            factor_partial(a, &mut rows, options.block_size)?;
+        }
+        Pivoting::Rook => {
+            cols = rows.clone();
+            rook::rook(a, &mut rows, &mut cols, options.block_size.unwrap_or(PANEL))?;
+        }
+        Pivoting::Complete => {
+            cols = rows.clone();
+            complete::complete(a, &mut rows, &mut cols)?;
+        }
+        _ => factor_by_panels(a, &mut rows, &options)?,
     }
-    Ok((rows, Vec::new()))
+    Ok((rows, cols))
+}
+
+fn factor_by_panels<T: Scalar>(
+    a: FlaObj<'_, T>,
+    p: &mut [usize],
+    options: &LuOptions,
+) -> Result<()> {
+    let revealing: &FactorPanel<'_, T> = &|a, p| rank_revealing::factor_panel(a, p, options.bound);
+    let factor_panel: &FactorPanel<'_, T> = match options.pivoting {
+        Pivoting::RankRevealing => revealing,
+        Pivoting::Tournament => &|a, p| {
+            tournament::factor_panel(a, p, options, &tournament::select, &partial::recursive)
+        },
+        Pivoting::TournamentRankRevealing => &|a, p| {
+            let select =
+                |a: FlaRef<'_, T>, rows: &[usize]| rank_revealing::select(a, rows, options.bound);
+            tournament::factor_panel(a, p, options, &select, revealing)
+        },
+        _ => &partial::recursive,
+    };
+    let strategy = Strategy {
+        width: options.block_size.unwrap_or(PANEL),
+        factor_panel,
+        strassen: options.strassen,
+    };
+    match (options.pivoting, options.block_size) {
+        (Pivoting::Partial, Some(nb)) => panels::right_looking(a, p, nb, &strategy),
+        _ => panels::by_panels(a, p, &strategy),
+    }
 }
 
 fn factor_partial<T: Scalar>(

@@ -24,7 +24,8 @@ pub use gram_schmidt::{
     GramSchmidt, Projection, gram_schmidt_in_place, gram_schmidt_least_squares,
 };
 pub use least_squares::least_squares;
-pub(crate) use pivoted::{first_pivots, pivoted_qr_in_place};
+pub(crate) use pivoted::{first_pivots, interchange, pivoted_qr_in_place};
 pub(crate) use range::check_finite;
 pub use rank_revealing::PivotedQr;
-pub(crate) use strong::{Rank, strong_selection};
+pub(crate) use strong::{Rank, Selection, strong_selection};
+pub(crate) use tournament::bring_forward;

@@ -36,7 +36,7 @@ pub(crate) fn first_pivots<T: Scalar>(a: FlaObj<'_, T>, count: usize) -> Result<
     Ok(order)
 }
 
-pub(super) fn interchange(pivots: &[usize], order: &mut [usize]) {
+pub(crate) fn interchange(pivots: &[usize], order: &mut [usize]) {
     pivots
         .iter()
         .enumerate()

@@ -18,7 +18,6 @@ pub(crate) enum Rank {
     /// So many, unless the rest are exactly zero sooner.
     AtMost(usize),
     /// Those that stand out from rounding errors.
-    #[allow(dead_code, reason = "for the tournament of rank-revealing LU")]
     Numerical,
 }
 
@@ -27,7 +26,6 @@ pub(crate) struct Selection<T> {
     /// All columns, the chosen ones first.
     pub order: Vec<usize>,
     /// How many were chosen.
-    #[cfg_attr(not(test), allow(dead_code, reason = "for rank-revealing LU"))]
     pub rank: usize,
     /// `(R11⁻¹ * R12)ᵀ`: each row gives one of the other columns in terms of the chosen ones.
     pub multipliers: Matrix<T>,
