@@ -1,0 +1,176 @@
+//! A derived algorithm: the one view of it that every back end shares.
+
+mod assumptions;
+mod kernel;
+mod op;
+mod text;
+
+use std::sync::Arc;
+
+pub use kernel::Kernel;
+pub use op::{Callee, Coefficient, Op, Target};
+
+use crate::layout::{Block, Layout};
+use crate::notation::Symbol;
+use crate::problem::{DimId, Problem};
+
+/// How one dimension is traversed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sweep {
+    /// The dimension.
+    pub dimension: DimId,
+    /// From the top or left, so that part 0 grows; otherwise the last part grows.
+    pub forward: bool,
+}
+
+/// A kernel call in its place in an algorithm.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    /// What it does.
+    pub op: Op,
+    /// The kernel that does it.
+    pub kernel: Kernel,
+    /// In an unblocked loop over several dimensions, one may run out before the others. The statement
+    /// is then skipped unless all of these still have a middle row or column.
+    pub needs: Vec<DimId>,
+    /// If the statement is the operation itself on blocks, those blocks, one for each store: a user's
+    /// `inner` function may stand in for it.
+    pub as_operation: Option<Vec<Block>>,
+}
+
+/// Storage that a few statements share. It is all zeros when its first statement is reached.
+#[derive(Clone, Debug)]
+pub struct Temporary {
+    /// Its place and size.
+    pub block: Block,
+    /// Its name.
+    pub symbol: Symbol,
+}
+
+/// One loop.
+///
+/// It runs until every sweep is finished. Each iteration exposes, for each sweep, the smaller of the
+/// block size (one, if unblocked) and what is left, which may be nothing if there are several.
+#[derive(Clone, Debug)]
+pub struct Algorithm {
+    /// What the operation is called in a statement.
+    pub operation: String,
+    /// The blocks before repartitioning: `A_TL` and so on.
+    pub halves: Arc<Layout>,
+    /// The blocks that the updates work on: `A00` and so on.
+    pub thirds: Arc<Layout>,
+    /// The dimensions that are traversed.
+    pub sweeps: Vec<Sweep>,
+    /// What is done before the loop, on whole operands.
+    pub setup: Vec<Statement>,
+    /// The body of the loop.
+    pub updates: Vec<Statement>,
+    /// 1 x 1 blocks that later iterations divide by. Each is a zero pivot if it is zero after the
+    /// updates, so that all variants report the same one.
+    pub pivots_to_check: Vec<Block>,
+    /// What is done after the loop, on whole operands.
+    pub finish: Vec<Statement>,
+    /// The temporaries of all these statements. Their numbers are distinct, but not consecutive.
+    pub temporaries: Vec<Temporary>,
+}
+
+impl Algorithm {
+    /// The problem that it solves.
+    pub fn problem(&self) -> &Problem {
+        &self.thirds.problem
+    }
+
+    /// Whether it moves by a block size, and not by one.
+    pub fn is_blocked(&self) -> bool {
+        !self.thirds.cut.unblocked
+    }
+
+    /// The setup, the updates and the finish.
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.setup.iter().chain(&self.updates).chain(&self.finish)
+    }
+
+    /// Whether the line in this dimension starts at the top or left; `None` if it is not cut.
+    pub fn forward(&self, dimension: Option<DimId>) -> Option<bool> {
+        let leader = self.problem().leader(dimension?);
+        self.sweeps
+            .iter()
+            .find(|sweep| sweep.dimension == leader)
+            .map(|sweep| sweep.forward)
+    }
+}
+
+/// The two algorithms that keep one invariant.
+#[derive(Clone, Debug)]
+pub struct Routine {
+    /// What the operation is called in a statement.
+    pub name: String,
+    /// The algorithm that moves by one.
+    pub unblocked: Algorithm,
+    /// The algorithm that moves by a block size.
+    pub blocked: Algorithm,
+}
+
+impl Routine {
+    /// The problem that it solves.
+    pub fn problem(&self) -> &Problem {
+        self.unblocked.problem()
+    }
+
+    /// One of its two algorithms.
+    pub fn form(&self, blocked: bool) -> &Algorithm {
+        if blocked {
+            &self.blocked
+        } else {
+            &self.unblocked
+        }
+    }
+
+    /// Whether the blocked algorithm calls the unblocked one.
+    pub fn calls_itself(&self) -> bool {
+        self.blocked.statements().any(|statement| {
+            matches!(
+                statement.op,
+                Op::Call {
+                    callee: Callee::Itself,
+                    ..
+                }
+            )
+        })
+    }
+
+    /// Every helper algorithm that one form needs, however indirectly, with whether it is the blocked one.
+    pub fn helpers(&self, blocked: bool) -> Vec<(Arc<Routine>, bool)> {
+        let mut found = Vec::new();
+        self.collect_helpers(blocked, &mut found);
+        found
+    }
+
+    fn collect_helpers(&self, blocked: bool, found: &mut Vec<(Arc<Routine>, bool)>) {
+        if blocked && self.calls_itself() {
+            self.collect_helpers(false, found);
+        }
+        for statement in self.form(blocked).statements() {
+            let Op::Call {
+                callee: Callee::Helper { routine, blocked },
+                ..
+            } = &statement.op
+            else {
+                continue;
+            };
+            let forms = [
+                Some(*blocked),
+                (*blocked && routine.calls_itself()).then_some(false),
+            ];
+            for form in forms.into_iter().flatten() {
+                if !found
+                    .iter()
+                    .any(|(known, known_form)| known.name == routine.name && *known_form == form)
+                {
+                    found.push((routine.clone(), form));
+                    routine.collect_helpers(form, found);
+                }
+            }
+        }
+    }
+}

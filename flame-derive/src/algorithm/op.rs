@@ -1,0 +1,270 @@
+//! The kernel calls that algorithms are made of.
+
+use std::sync::Arc;
+
+use num_traits::{One, Signed};
+
+use super::Routine;
+use crate::layout::{Block, Read};
+use crate::notation::Number;
+use crate::problem::Problem;
+use crate::structure::{Region, Side};
+
+/// A scalar: `number * factors / divisors`, all of them 1 x 1 blocks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coefficient {
+    /// The constant.
+    pub number: Number,
+    /// What it is multiplied by.
+    pub factors: Vec<Read>,
+    /// What it is divided by. Zero is an error.
+    pub divisors: Vec<Read>,
+}
+
+impl Coefficient {
+    pub(crate) fn constant(number: Number) -> Coefficient {
+        Coefficient {
+            number,
+            factors: Vec::new(),
+            divisors: Vec::new(),
+        }
+    }
+
+    pub(crate) fn one() -> Coefficient {
+        Coefficient::constant(Number::one())
+    }
+
+    pub(crate) fn negated(self) -> Coefficient {
+        Coefficient {
+            number: -self.number,
+            ..self
+        }
+    }
+
+    pub(crate) fn times(mut self, factor: Read) -> Coefficient {
+        self.factors.push(factor);
+        self
+    }
+
+    /// Whether it is 1 or -1, which costs nothing to apply.
+    pub fn is_sign(&self) -> bool {
+        self.number.abs().is_one() && self.factors.is_empty() && self.divisors.is_empty()
+    }
+
+    /// Whether it is 1.
+    pub fn is_one(&self) -> bool {
+        self.is_sign() && self.number.is_positive()
+    }
+
+    pub(crate) fn reads(&self) -> impl Iterator<Item = Read> {
+        self.factors.iter().chain(&self.divisors).copied()
+    }
+}
+
+/// The entries that a statement writes. All others in the block stay untouched.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Target {
+    /// The block.
+    pub block: Block,
+    /// The entries of it.
+    pub region: Region,
+}
+
+impl Target {
+    pub(crate) fn full(block: Block) -> Target {
+        Target {
+            block,
+            region: Region::FULL,
+        }
+    }
+}
+
+/// What a call runs.
+#[derive(Clone, Debug)]
+pub enum Callee {
+    /// The routine that makes the call, on a smaller problem: its unblocked form, or the user's `inner`.
+    Itself,
+    /// A routine derived for a subproblem.
+    Helper {
+        /// The routine.
+        routine: Arc<Routine>,
+        /// Its blocked form is meant, with the caller's block size.
+        blocked: bool,
+    },
+}
+
+/// One kernel call. A matrix that it reads never overlaps what it writes; its scalars are read first.
+#[derive(Clone, Debug)]
+#[expect(
+    missing_docs,
+    reason = "each variant's formula says what its fields are"
+)]
+pub enum Op {
+    /// `target := 0`, without reading it.
+    Zero { target: Target },
+    /// `target := (sum of by) * target`.
+    Scale {
+        target: Target,
+        by: Vec<Coefficient>,
+    },
+    /// `target := target / (sum of by)`. A zero divisor is an error.
+    Divide {
+        target: Target,
+        by: Vec<Coefficient>,
+    },
+    /// `target := (sum of value) / (sum of over)` for a 1 x 1 block, which both sums may read.
+    /// There is no division if `over` is empty; a zero divisor is an error.
+    Scalar {
+        target: Block,
+        value: Vec<Coefficient>,
+        over: Vec<Coefficient>,
+    },
+    /// `target := sqrt(target)` for a 1 x 1 block. With `positive`, or in real arithmetic, it is an
+    /// error unless the real part is positive; otherwise this is the principal complex root.
+    Sqrt { target: Block, positive: bool },
+    /// `targets := inv(matrix) * targets` for 1 x 1 blocks; each entry of `matrix` is a sum.
+    System {
+        targets: Vec<Block>,
+        matrix: Vec<Vec<Vec<Coefficient>>>,
+    },
+    /// `target := alpha * source`, plus `target` with `accumulate`. See [`Read::pieces`].
+    Add {
+        target: Target,
+        alpha: Coefficient,
+        source: Read,
+        accumulate: bool,
+    },
+    /// `target := target + alpha * I`.
+    Shift { target: Target, alpha: Coefficient },
+    /// `target := alpha * left * right`, plus `target` with `accumulate`. Either both factors are
+    /// general and the region is full, lower or upper (then square); or one is symmetric and it is full.
+    Product {
+        target: Target,
+        alpha: Coefficient,
+        left: Read,
+        right: Read,
+        accumulate: bool,
+    },
+    /// `target := target + alpha * left * right + its mirror image`, on one triangle, with general factors.
+    RankTwo {
+        target: Target,
+        alpha: Coefficient,
+        left: Read,
+        right: Read,
+    },
+    /// `target := alpha * factor * target`, or from the right; `factor` is square, triangular or diagonal.
+    Multiply {
+        target: Block,
+        side: Side,
+        alpha: Coefficient,
+        factor: Read,
+    },
+    /// `target := inv(factor) * target`, or from the right. A zero on the diagonal is an error.
+    Solve {
+        target: Block,
+        side: Side,
+        factor: Read,
+    },
+    /// `pivot :=` the index of the largest entry of `vector`, the first of equals.
+    Search { pivot: Block, vector: Block },
+    /// Applies the interchanges in order to the rows (`Left`) or columns (`Right`) of `target`, whose
+    /// first row or column is the one that the first interchange belongs to.
+    Swap {
+        pivots: Block,
+        target: Block,
+        side: Side,
+    },
+    /// Runs a routine; `arguments` has one block for each of its stores.
+    Call {
+        callee: Callee,
+        arguments: Vec<Block>,
+    },
+}
+
+impl Callee {
+    /// The problem that is solved, given the caller's.
+    pub fn problem<'a>(&'a self, caller: &'a Problem) -> &'a Problem {
+        match self {
+            Callee::Itself => caller,
+            Callee::Helper { routine, .. } => routine.problem(),
+        }
+    }
+}
+
+impl Op {
+    /// All that it writes, in a loop for `problem`.
+    pub fn writes(&self, problem: &Problem) -> Vec<Target> {
+        match self {
+            Op::Zero { target }
+            | Op::Scale { target, .. }
+            | Op::Divide { target, .. }
+            | Op::Add { target, .. }
+            | Op::Shift { target, .. }
+            | Op::Product { target, .. }
+            | Op::RankTwo { target, .. } => vec![*target],
+            Op::Scalar { target, .. }
+            | Op::Sqrt { target, .. }
+            | Op::Multiply { target, .. }
+            | Op::Solve { target, .. }
+            | Op::Swap { target, .. }
+            | Op::Search { pivot: target, .. } => vec![Target::full(*target)],
+            Op::System { targets, .. } => targets.iter().copied().map(Target::full).collect(),
+            Op::Call { callee, arguments } => {
+                let callee = callee.problem(problem);
+                let outputs = callee
+                    .stores
+                    .iter()
+                    .zip(arguments)
+                    .enumerate()
+                    .filter(|(_, (store, _))| store.is_output());
+                outputs
+                    .map(|(id, (_, &block))| Target {
+                        block,
+                        region: callee.written(id),
+                    })
+                    .collect()
+            }
+        }
+    }
+
+    /// All that it reads, in a loop for `problem`, apart from updating its targets.
+    pub fn reads(&self, problem: &Problem) -> Vec<Read> {
+        let scalars = self.coefficients().into_iter().flat_map(Coefficient::reads);
+        let matrices = match self {
+            Op::Add { source: read, .. }
+            | Op::Multiply { factor: read, .. }
+            | Op::Solve { factor: read, .. } => vec![*read],
+            Op::Product { left, right, .. } | Op::RankTwo { left, right, .. } => {
+                vec![*left, *right]
+            }
+            Op::Search { vector: block, .. } | Op::Swap { pivots: block, .. } => {
+                vec![Read::general(*block)]
+            }
+            Op::Call { callee, arguments } => {
+                (callee.problem(problem).stores.iter().zip(arguments))
+                    .filter(|(store, _)| !store.is_output())
+                    .map(|(store, &block)| Read {
+                        structure: store.structure,
+                        ..Read::general(block)
+                    })
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        scalars.chain(matrices).collect()
+    }
+
+    pub(crate) fn coefficients(&self) -> Vec<&Coefficient> {
+        match self {
+            Op::Scale { by, .. } | Op::Divide { by, .. } => by.iter().collect(),
+            Op::Scalar { value, over, .. } => value.iter().chain(over).collect(),
+            Op::System { matrix, .. } => matrix.iter().flatten().flatten().collect(),
+            Op::Add { alpha, .. }
+            | Op::Shift { alpha, .. }
+            | Op::Product { alpha, .. }
+            | Op::RankTwo { alpha, .. }
+            | Op::Multiply { alpha, .. } => vec![alpha],
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What a user's statements leave in a block, as a formula.
+
+use super::body::{Body, Memory};
+use crate::exact::{Evaluator, Matrix};
+use crate::layout::Extent;
+use crate::notation::{Assignment, Expr, ExprKind, Function};
+use crate::state::Writer;
+use crate::structure::Structure;
+use crate::tasks::{TaskSet, Tasks};
+
+/// A formula with more names than this explains nothing.
+const NAMES_UP_TO: usize = 24;
+const STATEMENTS_UP_TO: usize = 64;
+
+/// What a cell holds.
+#[derive(Clone, Default)]
+pub(super) struct Contents {
+    pub value: Option<Expr>,
+    /// The tasks that give this value, if it is a stage of the computation.
+    pub done: Option<TaskSet>,
+    /// The statement since which it has been no such stage, or else the last that wrote it.
+    pub statement: Option<usize>,
+}
+
+impl Body<'_> {
+    pub fn tasks(&self) -> &Tasks {
+        &self.variant.partitioning.split.fine
+    }
+
+    /// The contents of each cell after an iteration.
+    pub fn contents(&self, statements: &[Assignment], iteration: usize) -> Vec<Contents> {
+        let (tasks, trace) = (self.tasks(), &self.reference.trace);
+        let before = self
+            .variant
+            .partitioning
+            .split
+            .refined(&self.variant.invariant, false);
+        let at_first = |cell: usize| Contents {
+            value: Writer::new(self.layout, true).contents(tasks, cell, &before),
+            done: Some(before.clone()),
+            statement: None,
+        };
+        let mut cells: Vec<Contents> = (0..tasks.pme.cells.len()).map(at_first).collect();
+        let mut temporaries: Vec<(String, Option<Expr>)> = Vec::new();
+        let (frame, mut memory) = (
+            &trace.frames[iteration],
+            Memory::new(&trace.states[iteration]),
+        );
+        for (index, statement) in statements.iter().enumerate() {
+            let value = self
+                .in_values(&statement.value, &cells, &temporaries)
+                .filter(|value| statement.targets.len() == 1 && value.names().len() <= NAMES_UP_TO);
+            self.perform(statement, frame, &mut memory);
+            for target in &statement.targets {
+                let Some(written) = self.layout.destinations(target).map(|rows| rows.concat())
+                else {
+                    temporaries.insert(0, (target.to_string(), value.clone()));
+                    continue;
+                };
+                for (cell, contents) in cells.iter_mut().enumerate().filter(|(cell, _)| {
+                    written
+                        .iter()
+                        .any(|&own| frame.overlap(own, tasks.target(self.layout, *cell)))
+                }) {
+                    *contents = match (index < STATEMENTS_UP_TO)
+                        .then(|| self.stage(cell, iteration, &memory.stores))
+                        .flatten()
+                    {
+                        Some((done, value)) => Contents {
+                            value: Some(value),
+                            done: Some(done),
+                            statement: Some(index),
+                        },
+                        None => Contents {
+                            value: value.clone().filter(|_| written.len() == 1),
+                            done: None,
+                            statement: contents
+                                .statement
+                                .filter(|_| contents.done.is_none())
+                                .or(Some(index)),
+                        },
+                    };
+                }
+            }
+        }
+        cells
+    }
+
+    fn stage(&self, cell: usize, iteration: usize, stores: &[Matrix]) -> Option<(TaskSet, Expr)> {
+        let frame = &self.reference.trace.frames[iteration];
+        // With pivoting, the results are named as they stand before this iteration's interchanges or after.
+        let middle = frame.range(Extent::Part(self.layout.split[0], 1));
+        [middle.end, middle.start].into_iter().find_map(|pivots| {
+            let values = self
+                .reference
+                .instance
+                .values_at(&self.layout.problem, pivots);
+            let evaluator: Evaluator<'_> =
+                self.checker.evaluator(self.layout, frame, stores, &values);
+            evaluator.stage(self.tasks(), cell)
+        })
+    }
+
+    /// A formula over storage, with each block replaced by what it holds.
+    fn in_values(
+        &self,
+        expr: &Expr,
+        cells: &[Contents],
+        temporaries: &[(String, Option<Expr>)],
+    ) -> Option<Expr> {
+        let ExprKind::Name(symbol) = &expr.kind else {
+            return expr.try_map(|child| self.in_values(child, cells, temporaries));
+        };
+        let Some(named) = self.layout.names.meaning(&symbol.text) else {
+            return temporaries
+                .iter()
+                .find(|(name, _)| *name == symbol.text)?
+                .1
+                .clone();
+        };
+        let (tasks, entity) = (self.tasks(), &self.layout.names.entities[named.entity]);
+        let in_store: Vec<usize> = (0..cells.len())
+            .filter(|&cell| tasks.pme.equation(cell).store == entity.store)
+            .collect();
+        let here: Vec<usize> = in_store
+            .iter()
+            .copied()
+            .filter(|&cell| tasks.pme.cells[cell].position == named.position.unwrap_or_default())
+            .collect();
+        let is_final = |cell: &usize| {
+            cells[*cell]
+                .done
+                .as_ref()
+                .is_some_and(|done| tasks.of_cell(*cell).all(|task| done.contains(task)))
+        };
+        let is_whole_of_cut =
+            named.position.is_none() && self.layout.grid(entity.store).concat().len() > 1;
+        match here.as_slice() {
+            _ if in_store.is_empty() => Some(expr.clone()),
+            _ if is_whole_of_cut || here.is_empty() => None,
+            _ if entity.new.is_some() && entity.old.is_none() && here.iter().all(is_final) => {
+                Some(expr.clone())
+            }
+            &[cell] => {
+                let structure = self.layout.named_structure(named)?;
+                let is_plain = structure == Structure::General
+                    || structure == self.layout.problem.stores[entity.store].structure;
+                let value = cells[cell].value.clone()?;
+                Some(if is_plain {
+                    value
+                } else {
+                    value.apply(Function::reading(structure, self.layout.problem.flavour))
+                })
+            }
+            _ => None,
+        }
+    }
+}

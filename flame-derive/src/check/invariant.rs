@@ -1,0 +1,303 @@
+//! A user's invariant: which derived one it equals, or why none.
+
+use super::scope::Blocks;
+use super::{Checker, Reference, furthest, updates};
+use crate::algorithm::{Sweep, Target};
+use crate::diagnostic::{Diagnostic, Fault, listed};
+use crate::exact::{Evaluator, Frame, Matrix, Meaning};
+use crate::layout::{Layout, Place};
+use crate::notation::Relation;
+use crate::partitioning::Partitioning;
+use crate::state::Writer;
+use crate::syntax::{Section, WrittenVariant};
+
+impl Checker<'_> {
+    fn readings(
+        &self,
+        section: &Section<Relation>,
+    ) -> Result<Vec<(&std::sync::Arc<Partitioning>, usize)>, Diagnostic> {
+        self.passing(|partitioning| {
+            Blocks::new(partitioning.layout(), &self.routines).relations(&section.lines)
+        })
+    }
+
+    /// The derived variant with this invariant; of several, the first that is not `taken`.
+    pub(super) fn invariant(
+        &self,
+        section: &Section<Relation>,
+        taken: &[Option<usize>],
+    ) -> Result<usize, Diagnostic> {
+        let readings = self.readings(section)?;
+        let mut candidates: Vec<usize> = readings
+            .iter()
+            .flat_map(|(partitioning, _)| self.variants_of(partitioning))
+            .collect();
+        candidates.sort_by_key(|&index| taken.contains(&Some(index)));
+        for index in candidates {
+            let (variant, reference) = (&self.found.variants[index], self.reference(index, true)?);
+            let layout = variant.partitioning.layout();
+            let frame =
+                reference.trace.frames[0].halves(&layout.problem, &variant.invariant.sweeps, true);
+            if self.describes(
+                &section.lines,
+                layout,
+                &frame,
+                &reference.trace.states[1],
+                &reference,
+            ) {
+                return Ok(index);
+            }
+        }
+        let errors = readings.iter().map(|&(partitioning, example)| {
+            self.explain(section, partitioning, example)
+                .unwrap_or_else(|error| error)
+        });
+        Err(furthest(errors.collect()).unwrap_or_else(|| no_stage(section)))
+    }
+
+    /// Whether every line holds of these stores, and what no line names is as the loop found it.
+    fn describes(
+        &self,
+        lines: &[Relation],
+        layout: &Layout,
+        frame: &Frame,
+        stores: &[Matrix],
+        reference: &Reference,
+    ) -> bool {
+        let named: Vec<Target> = lines
+            .iter()
+            .filter_map(|line| layout.destinations(&line.left))
+            .flatten()
+            .flatten()
+            .collect();
+        let is_untouched = |store: usize| {
+            let mut rest = stores[store].clone();
+            let (prepared, original) = (
+                &reference.trace.states[0][store],
+                &reference.instance.initial[store],
+            );
+            for target in named
+                .iter()
+                .filter(|target| target.block.place == Place::Store(store))
+            {
+                let window = frame.window(target.block);
+                if prepared
+                    .window(&window)
+                    .and_then(|block| rest.write(&window, target.region, &block))
+                    .is_err()
+                {
+                    return false;
+                }
+            }
+            rest.entries()
+                .iter()
+                .zip(prepared.entries().iter().zip(original.entries()))
+                .all(|(entry, (prepared, original))| entry == prepared || entry == original)
+        };
+        let values = reference
+            .instance
+            .values_at(&layout.problem, layout.pivots_done(frame));
+        let evaluator = self.evaluator(layout, frame, stores, &values);
+        layout
+            .problem
+            .equations
+            .iter()
+            .all(|equation| is_untouched(equation.store))
+            && lines.iter().all(|line| holds(&evaluator, line))
+    }
+
+    /// Why no derived variant has this invariant. An `Err` is a fault in the reference.
+    fn explain(
+        &self,
+        section: &Section<Relation>,
+        partitioning: &Partitioning,
+        example: usize,
+    ) -> Result<Diagnostic, Diagnostic> {
+        let (layout, tasks, reference) = (
+            partitioning.layout(),
+            &partitioning.split.coarse,
+            self.reference(example, true)?,
+        );
+        let frame = layout.typical_halves(&reference.instance.sizes);
+        let values = reference
+            .instance
+            .values_at(&layout.problem, layout.pivots_done(&frame));
+        let mut stores = reference.trace.states[0].clone();
+        for line in &section.lines {
+            let value = self
+                .evaluator(layout, &frame, &stores, &values)
+                .evaluate(&line.right, Meaning::New);
+            if value
+                .and_then(|value| {
+                    layout.store(&line.left, value, crate::Region::FULL, &frame, &mut stores)
+                })
+                .is_err()
+                && layout.destinations(&line.left).is_some()
+            {
+                return Ok(Diagnostic::new(
+                    Fault::WrongInvariant,
+                    line.right.span,
+                    format!("`{}` has no value", line.right),
+                ));
+            }
+        }
+        let (evaluator, writer) = (
+            self.evaluator(layout, &frame, &stores, &values),
+            Writer::new(layout, true),
+        );
+        let line_of = |cell: usize| {
+            let own = tasks.target(layout, cell);
+            section.lines.iter().find(|line| {
+                layout
+                    .destinations(&line.left)
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .any(|target| frame.overlap(target, own))
+            })
+        };
+        let span_of = |cell: usize| line_of(cell).map_or(section.heading, Relation::span);
+        let mut stages = Vec::new();
+        for cell in 0..tasks.pme.cells.len() {
+            let original = || {
+                Evaluator {
+                    stores: &reference.instance.initial,
+                    ..evaluator
+                }
+                .held(tasks.target(layout, cell))
+            };
+            match line_of(cell).map(|line| (line, evaluator.stage(tasks, cell))) {
+                Some((_, Some((done, _)))) => stages.push(done),
+                Some((line, None)) if original() != evaluator.held(tasks.target(layout, cell)) => {
+                    let (storage, order) = (writer.storage(&tasks.pme, cell), tasks.changing(cell));
+                    let prefixes = (0..=order.len()).filter_map(|count| {
+                        writer.contents(
+                            tasks,
+                            cell,
+                            &tasks.those(|task| order[..count].contains(&task)),
+                        )
+                    });
+                    let mut values: Vec<String> =
+                        prefixes.map(|value| format!("`{value}`")).collect();
+                    values.dedup();
+                    let error = Diagnostic::new(
+                        Fault::WrongInvariant,
+                        line.span(),
+                        format!(
+                            "{storage} holds `{}` at no stage of the computation",
+                            line.right
+                        ),
+                    );
+                    return Ok(
+                        error.answer(format!("by the PME it holds {}", listed(values, "or")))
+                    );
+                }
+                _ => stages.push(tasks.none()),
+            }
+        }
+        if let Some(line) = section.lines.iter().find(|line| !holds(&evaluator, line)) {
+            return Ok(Diagnostic::new(
+                Fault::WrongInvariant,
+                line.span(),
+                format!("`{line}` is false, or contradicts a later line"),
+            ));
+        }
+        let done = stages.iter().fold(tasks.none(), |all, own| &all | own);
+        let infeasible = |span: crate::Span, why: String| {
+            Diagnostic::new(
+                Fault::InfeasibleInvariant,
+                span,
+                format!("this invariant is infeasible: {why}"),
+            )
+        };
+        for (cell, own) in stages.iter().enumerate() {
+            if let Some(task) = tasks
+                .changing(cell)
+                .into_iter()
+                .find(|&task| done.contains(task) && !own.contains(task))
+            {
+                let storage = writer.storage(&tasks.pme, cell);
+                return Ok(infeasible(
+                    span_of(cell),
+                    format!(
+                        "{} is one step, but is not done for {storage}",
+                        tasks.describe(task)
+                    ),
+                ));
+            }
+        }
+        if let Some((task, why)) = tasks.gap(&done) {
+            return Ok(infeasible(span_of(tasks.tasks[task].cells[0]), why));
+        }
+        Ok(partitioning.judge()(&done).map_or_else(
+            || no_stage(section),
+            |reasons| {
+                infeasible(
+                    section.heading,
+                    reasons
+                        .iter()
+                        .map(|(direction, why)| format!("{direction}, {why}"))
+                        .collect::<Vec<_>>()
+                        .join("; "),
+                )
+            },
+        ))
+    }
+
+    /// An invariant from another PME is right if the user's own loops keep it and end with the result.
+    pub(super) fn is_kept_by_its_updates(
+        &self,
+        written: &WrittenVariant,
+        section: &Section<Relation>,
+    ) -> bool {
+        let keeps = |index: usize, sweeps: &[Sweep]| {
+            updates(written).all(|(blocked, update)| {
+                let Ok(body) = self.body(update, blocked, index) else {
+                    return false;
+                };
+                let layout = self.found.variants[index].partitioning.layout();
+                let holds_at = |frame: &Frame, moved: bool, stores: &[Matrix]| {
+                    self.describes(
+                        &section.lines,
+                        layout,
+                        &frame.halves(&layout.problem, sweeps, moved),
+                        stores,
+                        &body.reference,
+                    )
+                };
+                body.sweep(&update.lines, sweeps, &holds_at)
+            })
+        };
+        let is_kept = |(partitioning, _): (&std::sync::Arc<Partitioning>, usize)| {
+            self.variants_of(partitioning).next().is_some_and(|index| {
+                partitioning
+                    .split
+                    .directions()
+                    .iter()
+                    .any(|sweeps| keeps(index, sweeps))
+            })
+        };
+        updates(written).next().is_some()
+            && self
+                .readings(section)
+                .is_ok_and(|readings| readings.into_iter().any(is_kept))
+    }
+}
+
+/// A line without storage on its left, such as `L_TL * U_TL = old(A_TL)`, only has to be true.
+fn holds(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
+    let meaning = if evaluator.layout.destinations(&line.left).is_some() {
+        Meaning::Storage
+    } else {
+        Meaning::New
+    };
+    evaluator.holds(line, meaning) == Ok(true)
+}
+
+fn no_stage(section: &Section<Relation>) -> Diagnostic {
+    Diagnostic::new(
+        Fault::WrongInvariant,
+        section.heading,
+        "no loop that follows from the PME keeps this invariant",
+    )
+}

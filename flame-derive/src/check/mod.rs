@@ -1,0 +1,327 @@
+//! Judging a worksheet's own `pme`, `invariant` and `update` blocks, by value.
+
+mod body;
+mod contents;
+mod invariant;
+mod order;
+mod pme;
+mod scope;
+mod stage;
+mod update;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(crate) use scope::block_of;
+
+use crate::algorithm::Routine;
+use crate::diagnostic::{Diagnostic, Fault, Span};
+use crate::exact::{Evaluator, Frame, Instance, Matrix, Replayer, Trace};
+use crate::layout::Layout;
+use crate::limits;
+use crate::notation::Assignment;
+use crate::partitioning::Partitioning;
+use crate::search::Found;
+use crate::syntax::{Section, Worksheet, WrittenVariant};
+
+/// A kind of block that a user writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// `pme`.
+    Pme,
+    /// `invariant`.
+    Invariant,
+    /// `update`, or `update blocked`.
+    Update {
+        /// Which of the two.
+        blocked: bool,
+    },
+}
+
+impl Subject {
+    /// Its heading in a worksheet.
+    pub fn heading(self) -> &'static str {
+        match self {
+            Subject::Pme => "pme",
+            Subject::Invariant => "invariant",
+            Subject::Update { blocked: false } => "update",
+            Subject::Update { blocked: true } => "update blocked",
+        }
+    }
+}
+
+/// Whether one block is right. Updates under a wrong invariant get none, unless they are malformed.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    /// The kind of block.
+    pub subject: Subject,
+    /// The variant that it stands under.
+    pub variant: Option<String>,
+    /// Its heading.
+    pub span: Span,
+    /// Its first mistake.
+    pub outcome: Result<(), Diagnostic>,
+}
+
+/// What the blocks of a worksheet turn out to be.
+#[derive(Default)]
+pub(crate) struct Judgement {
+    pub verdicts: Vec<Verdict>,
+    /// For each written variant, the derived one with its invariant.
+    pub matches: Vec<Option<usize>>,
+    pub notes: Vec<String>,
+}
+
+/// A derived algorithm's exact run, which a user's work is compared with.
+struct Reference {
+    instance: Rc<Instance>,
+    trace: Trace,
+}
+
+pub(crate) struct Checker<'a> {
+    found: &'a Found,
+    replayer: &'a Replayer<'a>,
+    /// What a statement can call: the operation, and every helper.
+    routines: Vec<Arc<Routine>>,
+    references: RefCell<HashMap<(usize, bool), Rc<Reference>>>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(found: &'a Found, replayer: &'a Replayer<'a>) -> Result<Checker<'a>, Diagnostic> {
+        let mut routines = vec![found.variants[0].routine.clone()];
+        let forms = found
+            .variants
+            .iter()
+            .flat_map(|variant| [false, true].map(|blocked| variant.routine.helpers(blocked)));
+        for (helper, _) in forms.flatten() {
+            if routines.iter().all(|known| known.name != helper.name) {
+                routines.push(helper);
+            }
+        }
+        let checker = Checker {
+            found,
+            replayer,
+            routines,
+            references: RefCell::default(),
+        };
+        // Equations that determine nothing are one mistake, not one in every block.
+        checker.reference(0, true).map(|_| checker)
+    }
+
+    pub fn judge(&self, sheet: &Worksheet) -> Judgement {
+        let mut judgement = Judgement::default();
+        let has_room = |verdicts: &[Verdict]| {
+            verdicts
+                .iter()
+                .filter(|verdict| verdict.outcome.is_err())
+                .count()
+                < limits::DIAGNOSTICS
+        };
+        for pme in &sheet.pmes {
+            if has_room(&judgement.verdicts) {
+                judgement.verdicts.push(Verdict {
+                    subject: Subject::Pme,
+                    variant: None,
+                    span: pme.heading,
+                    outcome: self.pme(pme),
+                });
+            }
+        }
+        for (index, written) in sheet.variants.iter().enumerate() {
+            let matched = has_room(&judgement.verdicts)
+                .then(|| self.variant(written, &sheet.variants[..index], &mut judgement));
+            judgement.matches.push(matched.flatten());
+        }
+        judgement.verdicts.sort_by_key(|verdict| verdict.span);
+        judgement
+    }
+
+    fn variant(
+        &self,
+        written: &WrittenVariant,
+        earlier: &[WrittenVariant],
+        judgement: &mut Judgement,
+    ) -> Option<usize> {
+        let name = &written.name.text;
+        let mut say = |subject: Subject, span: Span, outcome: Result<(), Diagnostic>| {
+            judgement.verdicts.push(Verdict {
+                subject,
+                variant: Some(name.clone()),
+                span,
+                outcome,
+            });
+        };
+        if let Err(error) = check_heading(written, earlier) {
+            say(Subject::Invariant, written.name.span, Err(error));
+            return None;
+        }
+        let mut matched = None;
+        if let Some(invariant) = &written.invariant {
+            match self.invariant(invariant, &judgement.matches) {
+                Ok(index) => matched = Some(index),
+                Err(error) => {
+                    let is_kept = error.fault == Fault::WrongInvariant
+                        && self.is_kept_by_its_updates(written, invariant);
+                    say(
+                        Subject::Invariant,
+                        invariant.heading,
+                        if is_kept { Ok(()) } else { Err(error) },
+                    );
+                    for (blocked, section) in updates(written) {
+                        match self.fitting(section, blocked) {
+                            Ok(_) if !is_kept => {}
+                            outcome => say(
+                                Subject::Update { blocked },
+                                section.heading,
+                                outcome.map(drop),
+                            ),
+                        }
+                    }
+                    judgement.notes.extend(is_kept.then(|| format!("variant {name} is right, but its invariant comes from another PME, so it is not among the derived ones")));
+                    return None;
+                }
+            }
+            say(Subject::Invariant, invariant.heading, Ok(()));
+        }
+        for (blocked, section) in updates(written) {
+            let index = matched.map_or_else(|| self.nearest(section, blocked), Ok);
+            let outcome = index.and_then(|index| {
+                self.update(section, blocked, index)
+                    .map(|()| matched = Some(index))
+            });
+            say(Subject::Update { blocked }, section.heading, outcome);
+        }
+        matched
+    }
+
+    fn reference(&self, index: usize, blocked: bool) -> Result<Rc<Reference>, Diagnostic> {
+        if let Some(known) = self.references.borrow().get(&(index, blocked)) {
+            return Ok(known.clone());
+        }
+        let variant = &self.found.variants[index];
+        let split = &variant.partitioning.layout().split;
+        // A user's unblocked update cannot say what to skip once one of several dimensions has run out.
+        let sizes = Replayer::sizes(variant.routine.problem(), |id| {
+            if !blocked && split.contains(&id) {
+                split[0]
+            } else {
+                id
+            }
+        });
+        let instance = self.replayer.instance(variant, &sizes)?;
+        let trace = Trace::new(variant, blocked, &instance).map_err(|_| {
+            self.replayer
+                .internal("a derived algorithm stops in its exact replay")
+        })?;
+        let reference = Rc::new(Reference { instance, trace });
+        self.references
+            .borrow_mut()
+            .insert((index, blocked), reference.clone());
+        Ok(reference)
+    }
+
+    fn variants_of<'s>(
+        &'s self,
+        partitioning: &'s Arc<Partitioning>,
+    ) -> impl Iterator<Item = usize> + 's {
+        (0..self.found.variants.len())
+            .filter(|&index| Arc::ptr_eq(&self.found.variants[index].partitioning, partitioning))
+    }
+
+    /// The partitionings for which `test` passes, each with a variant that solves the same problem.
+    /// If there is none, the mistake that lies furthest on.
+    fn passing(
+        &self,
+        test: impl Fn(&Partitioning) -> Result<(), Diagnostic>,
+    ) -> Result<Vec<(&'a Arc<Partitioning>, usize)>, Diagnostic> {
+        let (mut passed, mut errors) = (Vec::new(), Vec::new());
+        for partitioning in &self.found.partitionings {
+            let solves_it = |variant: &crate::Variant| {
+                Arc::ptr_eq(
+                    variant.partitioning.split.problem(),
+                    partitioning.split.problem(),
+                )
+            };
+            let Some(example) = self
+                .variants_of(partitioning)
+                .next()
+                .or_else(|| self.found.variants.iter().position(solves_it))
+            else {
+                continue;
+            };
+            match test(partitioning) {
+                Ok(()) => passed.push((partitioning, example)),
+                Err(error) => errors.push(error),
+            }
+        }
+        furthest(errors)
+            .filter(|_| passed.is_empty())
+            .map_or(Ok(passed), Err)
+    }
+
+    fn evaluator<'s>(
+        &'s self,
+        layout: &'s Layout,
+        frame: &'s Frame,
+        stores: &'s [Matrix],
+        values: &'s [Matrix],
+    ) -> Evaluator<'s> {
+        Evaluator {
+            layout,
+            frame,
+            stores,
+            values,
+            temporaries: &[],
+            routines: &self.routines,
+        }
+    }
+}
+
+/// Of the mistakes under several readings of a block, that of the reading which gets furthest.
+fn furthest(errors: Vec<Diagnostic>) -> Option<Diagnostic> {
+    errors.into_iter().rev().max_by_key(|error| {
+        (
+            error.fault != Fault::Declaration,
+            error.fault != Fault::WrongInvariant,
+            error.span.end,
+        )
+    })
+}
+
+fn updates(written: &WrittenVariant) -> impl Iterator<Item = (bool, &Section<Assignment>)> {
+    [(false, &written.unblocked), (true, &written.blocked)]
+        .into_iter()
+        .filter_map(|(blocked, section)| Some((blocked, section.as_ref()?)))
+}
+
+fn check_heading(written: &WrittenVariant, earlier: &[WrittenVariant]) -> Result<(), Diagnostic> {
+    let name = &written.name.text;
+    let wrong = |message: String| Diagnostic::new(Fault::Declaration, written.name.span, message);
+    if earlier.len() >= limits::VARIANTS {
+        return Err(Diagnostic {
+            fault: Fault::Limit,
+            ..wrong(format!("more than {} variants", limits::VARIANTS))
+        });
+    }
+    if earlier.iter().any(|other| other.name.text == *name) {
+        return Err(wrong(format!("there is a variant `{name}` already")));
+    }
+    if name
+        .parse()
+        .is_ok_and(|number: usize| number != earlier.len() + 1)
+    {
+        let message = format!(
+            "this is variant number {}, so it cannot be called `{name}`",
+            earlier.len() + 1
+        );
+        return Err(wrong(message)
+            .help("named variants are numbered in file order; start the name with a letter"));
+    }
+    if written.invariant.is_none() && updates(written).next().is_none() {
+        return Err(wrong(format!("variant `{name}` has no `invariant`"))
+            .help("`flame derive` shows the invariants to choose from"));
+    }
+    Ok(())
+}

@@ -1,0 +1,269 @@
+//! A user's PME: every equation is true, and every block of a result has one.
+
+use super::scope::Blocks;
+use super::{Checker, furthest};
+use crate::algorithm::Sweep;
+use crate::diagnostic::{Diagnostic, Fault};
+use crate::exact::{BLOCK_SIZE, Element, Evaluator, Frame, Matrix, Meaning};
+use crate::layout::{Extent, Layout};
+use crate::notation::{Expr, ExprKind, Relation};
+use crate::partitioning::Partitioning;
+use crate::pme::Pme;
+use crate::sizes::{Scope, Shape};
+use crate::state::Writer;
+use crate::syntax::Section;
+
+impl Layout {
+    /// Halves that are neither empty nor one wide.
+    pub(super) fn typical_halves(&self, sizes: &[usize]) -> Frame {
+        let sweeps: Vec<Sweep> = self
+            .split
+            .iter()
+            .map(|&dimension| Sweep {
+                dimension,
+                forward: true,
+            })
+            .collect();
+        Frame::iterations(&self.problem, &sweeps, sizes, BLOCK_SIZE)[0].halves(
+            &self.problem,
+            &sweeps,
+            true,
+        )
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn pme(&self, section: &Section<Relation>) -> Result<(), Diagnostic> {
+        let mut errors = Vec::new();
+        for (partitioning, example) in self.passing(|partitioning| {
+            Blocks::new(partitioning.layout(), &self.routines).relations(&section.lines)
+        })? {
+            match self.pme_of(section, partitioning, example) {
+                Ok(()) => return Ok(()),
+                Err(error) => errors.push(error),
+            }
+        }
+        furthest(errors).map_or(Ok(()), Err)
+    }
+
+    fn pme_of(
+        &self,
+        section: &Section<Relation>,
+        partitioning: &Partitioning,
+        example: usize,
+    ) -> Result<(), Diagnostic> {
+        let (layout, pme, reference) = (
+            partitioning.layout(),
+            &partitioning.split.coarse.pme,
+            self.reference(example, true)?,
+        );
+        let instance = &reference.instance;
+        let frame = layout.typical_halves(&instance.sizes);
+        // With pivoting, a PME may mean its blocks before the later interchanges or after them.
+        let earlier = instance.values_at(&layout.problem, layout.pivots_done(&frame));
+        let readings = [&*earlier, &instance.values]
+            .map(|values| self.evaluator(layout, &frame, &instance.last, values));
+        let true_lines = |evaluator: &&Evaluator<'_>| {
+            section
+                .lines
+                .iter()
+                .take_while(|line| is_true(evaluator, line))
+                .count()
+        };
+        let evaluator = readings
+            .iter()
+            .rev()
+            .max_by_key(true_lines)
+            .unwrap_or(&readings[0]);
+        if let Some(line) = section.lines.get(true_lines(&evaluator)) {
+            let error = Diagnostic::new(
+                Fault::WrongPme,
+                line.span(),
+                format!("`{line}` does not follow from the postcondition"),
+            );
+            let nearest = partitioning
+                .pme()
+                .into_iter()
+                .rev()
+                .max_by_key(|derived| likeness(derived, line));
+            return Err(nearest.into_iter().fold(error, |error, derived| {
+                error.answer(format!("the right equation is `{derived}`"))
+            }));
+        }
+        if section
+            .lines
+            .iter()
+            .all(|line| !has_blocks(layout, &line.left) && !has_blocks(layout, &line.right))
+        {
+            return Err(Diagnostic::new(
+                Fault::WrongPme,
+                section.heading,
+                "this PME has no equation in blocks, such as `A_TL` or `x_T`",
+            ));
+        }
+        let Some(cell) = self.undetermined(evaluator, pme, &section.lines) else {
+            return Ok(());
+        };
+        let writer = Writer::new(layout, false);
+        let message = format!(
+            "this PME is incomplete: no equation determines {}",
+            writer.result(pme, cell)
+        );
+        Err(
+            Diagnostic::new(Fault::WrongPme, section.heading, message).answer(format!(
+                "the missing equation is `{}`",
+                writer.equation(pme, cell)
+            )),
+        )
+    }
+
+    /// A block of a result that is left over when each is given an equation of its size that depends on it.
+    fn undetermined(
+        &self,
+        evaluator: &Evaluator<'_>,
+        pme: &Pme,
+        lines: &[Relation],
+    ) -> Option<usize> {
+        let (layout, scope) = (
+            evaluator.layout,
+            Blocks::new(evaluator.layout, &self.routines),
+        );
+        let mut slots: Vec<(usize, (Extent, Extent))> = Vec::new();
+        for (index, line) in lines.iter().enumerate() {
+            let shapes = [&line.left, &line.right].map(|side| scope.shape(side));
+            if let Some(Shape::Matrix(rows, columns)) = shapes
+                .into_iter()
+                .flatten()
+                .find(|shape| matches!(shape, Shape::Matrix(..)))
+            {
+                slots
+                    .extend(rows.iter().flat_map(|&row| {
+                        columns.iter().map(move |&column| (index, (row, column)))
+                    }));
+            }
+        }
+        let is_declared = |cell: &usize| {
+            pme.equation(*cell).unknowns.iter().any(|&unknown| {
+                self.replayer
+                    .specification
+                    .operands
+                    .iter()
+                    .any(|operand| operand.new == Some(unknown))
+            })
+        };
+        let cells: Vec<usize> = (0..pme.cells.len()).filter(is_declared).collect();
+        let suitable = |&cell: &usize| -> Vec<usize> {
+            let block = layout.block(pme.equation(cell).store, pme.cells[cell].position);
+            let (rows, columns) = (layout.size(block.rows), layout.size(block.columns));
+            let (stores, values) = disturbed(evaluator, pme, cell);
+            let depends: Vec<bool> = lines
+                .iter()
+                .map(|line| {
+                    !is_true(
+                        &Evaluator {
+                            stores: &stores,
+                            values: &values,
+                            ..*evaluator
+                        },
+                        line,
+                    )
+                })
+                .collect();
+            (0..slots.len())
+                .filter(|&slot| {
+                    depends[slots[slot].0]
+                        && [(rows, columns), (columns, rows)].contains(&slots[slot].1)
+                })
+                .collect()
+        };
+        let choices: Vec<Vec<usize>> = cells.iter().map(suitable).collect();
+        let mut owners = vec![None; slots.len()];
+        // Later blocks choose first, since their equations depend on the earlier blocks too.
+        let mut order: Vec<usize> = (0..cells.len()).collect();
+        order.sort_by_key(|&at| std::cmp::Reverse(pme.cells[cells[at]].updates.len()));
+        order
+            .into_iter()
+            .find(|&at| !seat(at, &choices, &mut owners, &mut vec![false; slots.len()]))
+            .map(|at| cells[at])
+    }
+}
+
+/// One augmenting step of a bipartite matching.
+fn seat(
+    cell: usize,
+    choices: &[Vec<usize>],
+    owners: &mut [Option<usize>],
+    tried: &mut [bool],
+) -> bool {
+    choices[cell].iter().any(|&slot| {
+        let is_free = !std::mem::replace(&mut tried[slot], true)
+            && owners[slot].is_none_or(|owner| seat(owner, choices, owners, tried));
+        if is_free {
+            owners[slot] = Some(cell);
+        }
+        is_free
+    })
+}
+
+/// The books also write a PME with the storage of a result on the left.
+fn is_true(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
+    let is_result = |target: &crate::Target| matches!(target.block.place, crate::Place::Store(store) if evaluator.layout.problem.written(store) != crate::Region::EMPTY);
+    let is_storage = evaluator
+        .layout
+        .destinations(&line.left)
+        .is_some_and(|targets| targets.iter().flatten().all(is_result));
+    evaluator.holds(line, Meaning::New) == Ok(true)
+        || (is_storage && evaluator.holds(line, Meaning::Storage) == Ok(true))
+}
+
+/// The stores and the values, with the result in one cell changed.
+fn disturbed(evaluator: &Evaluator<'_>, pme: &Pme, cell: usize) -> (Vec<Matrix>, Vec<Matrix>) {
+    let (mut stores, mut values, equation) = (
+        evaluator.stores.to_vec(),
+        evaluator.values.to_vec(),
+        pme.equation(cell),
+    );
+    let (rows, columns) = evaluator.frame.window(
+        evaluator
+            .layout
+            .block(equation.store, pme.cells[cell].position),
+    );
+    let unknowns = values
+        .iter_mut()
+        .enumerate()
+        .filter(|(id, _)| equation.unknowns.contains(id))
+        .map(|(_, value)| value);
+    for matrix in unknowns.chain([&mut stores[equation.store]]) {
+        for place in matrix
+            .places(equation.region)
+            .filter(|(row, column)| rows.contains(row) && columns.contains(column))
+        {
+            matrix[place] = matrix[place] * Element::real(3);
+        }
+    }
+    (stores, values)
+}
+
+fn has_blocks(layout: &Layout, expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Name(symbol) => layout
+            .names
+            .meaning(&symbol.text)
+            .is_some_and(|named| named.position.is_some()),
+        ExprKind::Shared(_, subscript) | ExprKind::Part(_, subscript) => !subscript.is_empty(),
+        _ => expr
+            .children()
+            .into_iter()
+            .any(|child| has_blocks(layout, child)),
+    }
+}
+
+fn likeness(derived: &Relation, written: &Relation) -> (bool, isize) {
+    let [derived_names, written_names] =
+        [derived, written].map(|line| [line.left.names(), line.right.names()].concat());
+    let score = derived_names
+        .iter()
+        .map(|name| if written_names.contains(name) { 2 } else { -1 })
+        .sum();
+    (derived.left.to_string() == written.left.to_string(), score)
+}

@@ -1,0 +1,266 @@
+//! From a worksheet's text to its checked variants.
+
+use std::sync::Arc;
+
+use crate::check::{Checker, Judgement, Verdict};
+use crate::diagnostic::{Diagnostic, Fault, Span, listed};
+use crate::exact::{Count, Replayer};
+use crate::notation::unused_name;
+use crate::partitioning::Partitioning;
+use crate::specification::Specification;
+use crate::variant::Variant;
+use crate::{limits, search, syntax};
+
+/// All that follows from a worksheet.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    /// What the worksheet asks for.
+    pub specification: Specification,
+    /// Each form of the postcondition under each split that has a PME.
+    pub partitionings: Vec<Arc<Partitioning>>,
+    /// The named variants in file order, then the rest. There is at least one.
+    pub variants: Vec<Variant>,
+    /// Why a split gives no variants, or fewer than it has invariants.
+    pub notes: Vec<String>,
+}
+
+/// The outcome of [`check`].
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// The derivation, if the declarations and the postcondition allow one.
+    pub derivation: Option<Derivation>,
+    /// The mistakes outside the `pme`, `invariant` and `update` blocks, or in their syntax.
+    pub errors: Vec<Diagnostic>,
+    /// A verdict on each of those blocks, in file order.
+    pub verdicts: Vec<Verdict>,
+}
+
+impl Report {
+    /// The derivation, if there is no mistake at all.
+    ///
+    /// # Errors
+    /// Every mistake, in file order.
+    pub fn into_result(self) -> Result<Derivation, Vec<Diagnostic>> {
+        let mut errors = self.errors;
+        errors.extend(
+            self.verdicts
+                .into_iter()
+                .filter_map(|verdict| verdict.outcome.err()),
+        );
+        errors.sort_by_key(|error| error.span);
+        errors.truncate(limits::DIAGNOSTICS);
+        self.derivation.filter(|_| errors.is_empty()).ok_or(errors)
+    }
+}
+
+/// Derives all variants, replays each, and checks the worksheet's own blocks. `default_name` is the
+/// operation's name if the worksheet gives none.
+///
+/// # Errors
+/// Every independent mistake, in file order.
+pub fn derive(source: &str, default_name: &str) -> Result<Derivation, Vec<Diagnostic>> {
+    check(source, default_name).into_result()
+}
+
+/// As [`derive()`], but replays only the variant with this name or number, if there is one.
+///
+/// # Errors
+/// As for [`derive()`].
+pub fn derive_variant(
+    source: &str,
+    default_name: &str,
+    variant: &str,
+) -> Result<Derivation, Vec<Diagnostic>> {
+    analyse(source, default_name, Some(variant)).into_result()
+}
+
+/// As [`derive()`], with a verdict on each of the worksheet's own blocks.
+pub fn check(source: &str, default_name: &str) -> Report {
+    analyse(source, default_name, None)
+}
+
+fn analyse(source: &str, default_name: &str, wanted: Option<&str>) -> Report {
+    let mut errors = Vec::new();
+    let sheet = syntax::parse(source, &mut errors);
+    let outcome = Specification::new(&sheet, default_name, &mut errors)
+        .ok_or(errors)
+        .and_then(|specification| {
+            let found = search::variants(&specification)?;
+            let replayer = Replayer::new(&specification);
+            let Judgement {
+                verdicts,
+                matches,
+                mut notes,
+            } = Checker::new(&found, &replayer)
+                .map_err(|error| vec![error])?
+                .judge(&sheet);
+            notes.extend(
+                found
+                    .obstacles
+                    .iter()
+                    .map(|(split, error)| format!("partition {split}: {}", error.message)),
+            );
+            let variants = numbered(found.variants, &sheet, &matches);
+            let derivation = Derivation {
+                specification: specification.clone(),
+                partitionings: found.partitionings,
+                variants,
+                notes,
+            };
+            let chosen = wanted.map(|wanted| {
+                derivation
+                    .variant(wanted)
+                    .ok()
+                    .map(|variant| variant.number)
+            });
+            for variant in derivation
+                .variants
+                .iter()
+                .filter(|variant| chosen.is_none_or(|chosen| chosen == Some(variant.number)))
+            {
+                replayer.replay(variant).map_err(|error| vec![error])?;
+            }
+            Ok((derivation, verdicts))
+        });
+    match outcome {
+        Ok((derivation, verdicts)) => Report {
+            derivation: Some(derivation),
+            errors: Vec::new(),
+            verdicts,
+        },
+        Err(mut errors) => {
+            errors.sort_by_key(|error| error.span);
+            errors.truncate(limits::DIAGNOSTICS);
+            Report {
+                derivation: None,
+                errors,
+                verdicts: Vec::new(),
+            }
+        }
+    }
+}
+
+/// `matches` has, for each written variant, the derived one with its invariant.
+fn numbered(
+    mut variants: Vec<Variant>,
+    sheet: &syntax::Worksheet,
+    matches: &[Option<usize>],
+) -> Vec<Variant> {
+    let mut count = 0;
+    for (written, index) in sheet
+        .variants
+        .iter()
+        .zip(matches)
+        .filter_map(|(written, index)| Some((written, (*index)?)))
+    {
+        let variant = &mut variants[index];
+        if variant.is_named {
+            variant.aliases.push(written.name.text.clone());
+        } else {
+            count += 1;
+            (
+                variant.number,
+                variant.name,
+                variant.title,
+                variant.is_named,
+            ) = (
+                count,
+                written.name.text.clone(),
+                written.title.clone(),
+                true,
+            );
+        }
+    }
+    for variant in variants.iter_mut().filter(|variant| !variant.is_named) {
+        count += 1;
+        let is_taken = |name: &str| {
+            sheet
+                .variants
+                .iter()
+                .any(|written| written.name.text == name)
+        };
+        let name = format!("variant_{count}");
+        (variant.number, variant.name) = (
+            count,
+            if is_taken(&name) {
+                unused_name(&format!("{name}_derived"), is_taken)
+            } else {
+                name
+            },
+        );
+    }
+    variants.sort_by_key(|variant| variant.number);
+    variants
+}
+
+impl Derivation {
+    /// The variant with this name or number. Letter case and `-` for `_` do not matter.
+    ///
+    /// # Errors
+    /// A message that lists the variants.
+    pub fn variant(&self, wanted: &str) -> Result<&Variant, Diagnostic> {
+        let plain = |name: &str| name.to_lowercase().replace('-', "_");
+        let find = |test: &dyn Fn(&str) -> bool| {
+            self.variants.iter().find(|variant| {
+                test(&variant.name) || variant.aliases.iter().any(|alias| test(alias))
+            })
+        };
+        let by_number = || {
+            self.variants.get(
+                plain(wanted)
+                    .trim_start_matches("variant_")
+                    .parse::<usize>()
+                    .ok()?
+                    .checked_sub(1)?,
+            )
+        };
+        find(&|name| name == wanted)
+            .or_else(|| find(&|name| plain(name) == plain(wanted)))
+            .or_else(by_number)
+            .ok_or_else(|| {
+                let names = || {
+                    self.variants
+                        .iter()
+                        .filter(|variant| variant.is_named)
+                        .map(|variant| variant.name.as_str())
+                };
+                let numbers = if self.variants.len() == 1 {
+                    "the number 1".to_owned()
+                } else {
+                    format!("a number from 1 to {}", self.variants.len())
+                };
+                let known = listed(
+                    names().map(|name| format!("`{name}`")).chain([numbers]),
+                    "or",
+                );
+                let message = format!(
+                    "`{}` has no variant `{wanted}`; expected {known}",
+                    self.specification.name
+                );
+                Diagnostic::new(Fault::Declaration, Span::default(), message)
+                    .suggest(wanted, names())
+            })
+    }
+
+    /// Runs both algorithms of a variant in exact arithmetic, comparing the storage with the invariant
+    /// after every iteration.
+    ///
+    /// # Errors
+    /// The first difference.
+    pub fn replay(&self, variant: &Variant) -> Result<(), Diagnostic> {
+        Replayer::new(&self.specification).replay(variant)
+    }
+
+    /// The operations that an exact run performs, with a size for each dimension, and a block size unless unblocked.
+    ///
+    /// # Errors
+    /// If the run fails.
+    pub fn count(
+        &self,
+        variant: &Variant,
+        sizes: &[usize],
+        block: Option<usize>,
+    ) -> Result<Count, Diagnostic> {
+        Replayer::new(&self.specification).count(variant, sizes, block)
+    }
+}

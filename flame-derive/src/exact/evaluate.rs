@@ -1,0 +1,388 @@
+//! The value of a formula.
+
+use super::{Element, Failure, Frame, Machine, Matrix};
+use crate::algorithm::Routine;
+use crate::layout::Layout;
+use crate::notation::{Expr, ExprKind, Function, Named};
+use crate::problem::{Access, StoreId};
+use crate::structure::{Flavour, Region};
+
+/// A value, which may leave its size to its neighbours.
+#[derive(Clone, Debug)]
+pub(crate) enum Datum {
+    Matrix(Matrix),
+    /// A multiple of the identity; with zero, of any shape.
+    Identity(Element),
+    /// Interchanges, in the order in which they act on rows.
+    Permutation(Vec<(usize, usize)>),
+}
+
+impl Datum {
+    pub fn sized(self, size: (usize, usize)) -> Result<Matrix, Failure> {
+        match self {
+            Datum::Matrix(matrix) if matrix.size() == size => Ok(matrix),
+            Datum::Identity(value) if value == Element::ZERO || size.0 == size.1 => {
+                Ok(Matrix::diagonal(size, value))
+            }
+            Datum::Permutation(_) => self
+                .times(Datum::Matrix(Matrix::diagonal(size, Element::ONE)))?
+                .sized(size),
+            _ => Err(Failure::Malformed),
+        }
+    }
+
+    fn matrix(self) -> Result<Matrix, Failure> {
+        if let Datum::Matrix(matrix) = self {
+            Ok(matrix)
+        } else {
+            self.sized((1, 1))
+        }
+    }
+
+    fn size(&self) -> Option<(usize, usize)> {
+        if let Datum::Matrix(matrix) = self {
+            Some(matrix.size())
+        } else {
+            None
+        }
+    }
+
+    pub fn equals(self, other: Datum, region: Region) -> Result<bool, Failure> {
+        let size = self.size().or(other.size()).unwrap_or((1, 1));
+        Ok(self.sized(size)?.agrees_with(&other.sized(size)?, region))
+    }
+
+    fn plus(self, other: Datum) -> Result<Datum, Failure> {
+        match (self.size().or(other.size()), self, other) {
+            (_, Datum::Identity(first), Datum::Identity(second)) => {
+                Ok(Datum::Identity(first + second))
+            }
+            (Some(size), first, second) => Ok(Datum::Matrix(
+                first.sized(size)?.plus(&second.sized(size)?)?,
+            )),
+            _ => Err(Failure::Malformed),
+        }
+    }
+
+    fn flipped(self, conjugated: bool) -> Datum {
+        match self {
+            Datum::Matrix(matrix) => Datum::Matrix(matrix.flipped(conjugated)),
+            Datum::Identity(value) => Datum::Identity(value.conjugate_if(conjugated)),
+            Datum::Permutation(swaps) => Datum::Permutation(swaps.into_iter().rev().collect()),
+        }
+    }
+
+    pub fn times(self, other: Datum) -> Result<Datum, Failure> {
+        Ok(match (self, other) {
+            (Datum::Identity(first), Datum::Identity(second)) => Datum::Identity(first * second),
+            (Datum::Permutation(last), Datum::Permutation(first)) => {
+                Datum::Permutation([first, last].concat())
+            }
+            (Datum::Permutation(swaps), Datum::Matrix(mut matrix)) => {
+                swaps
+                    .into_iter()
+                    .try_for_each(|(first, second)| matrix.swap_rows(first, second))?;
+                Datum::Matrix(matrix)
+            }
+            (matrix @ Datum::Matrix(_), swaps @ Datum::Permutation(_)) => swaps
+                .flipped(false)
+                .times(matrix.flipped(false))?
+                .flipped(false),
+            (Datum::Identity(by), Datum::Matrix(matrix))
+            | (Datum::Matrix(matrix), Datum::Identity(by)) => match matrix.as_scalar() {
+                Ok(scalar) => Datum::Identity(scalar * by),
+                Err(_) if by == Element::ZERO => Datum::Identity(by),
+                Err(_) => Datum::Matrix(matrix.scaled(by)),
+            },
+            (Datum::Matrix(left), Datum::Matrix(right)) => {
+                Datum::Matrix(match (left.as_scalar(), right.as_scalar()) {
+                    (Ok(by), _) => right.scaled(by),
+                    (_, Ok(by)) => left.scaled(by),
+                    _ => left.times(&right)?,
+                })
+            }
+            _ => return Err(Failure::Malformed),
+        })
+    }
+
+    fn inverse(self) -> Result<Datum, Failure> {
+        Ok(match self {
+            Datum::Matrix(matrix) => Datum::Matrix(
+                matrix
+                    .clone()
+                    .solve(Matrix::diagonal(matrix.size(), Element::ONE), &mut 0)?,
+            ),
+            Datum::Identity(value) => Datum::Identity(value.inverse()?),
+            swaps => swaps.flipped(false),
+        })
+    }
+}
+
+/// What a bare name stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    /// What its storage holds now.
+    Storage,
+    /// The result, or the input if it is only that.
+    New,
+    /// The input.
+    Old,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Evaluator<'a> {
+    pub layout: &'a Layout,
+    pub frame: &'a Frame,
+    pub stores: &'a [Matrix],
+    /// Each value of the problem, whole.
+    pub values: &'a [Matrix],
+    pub temporaries: &'a [(String, Datum)],
+    /// What can be called.
+    pub routines: &'a [std::sync::Arc<Routine>],
+}
+
+impl Evaluator<'_> {
+    fn named(&self, named: Named, meaning: Meaning) -> Result<Matrix, Failure> {
+        let entity = &self.layout.names.entities[named.entity];
+        let window = self.frame.window(self.layout.named_block(named));
+        match meaning {
+            Meaning::Storage => self.stores[entity.store].window(&window).map(|held| {
+                match self.layout.named_structure(named) {
+                    Some(structure) => {
+                        held.read_as(structure, self.layout.problem.flavour.conjugates())
+                    }
+                    None => held,
+                }
+            }),
+            Meaning::New => {
+                self.values[entity.new.or(entity.old).ok_or(Failure::Malformed)?].window(&window)
+            }
+            Meaning::Old => self.values[entity.old.ok_or(Failure::Malformed)?].window(&window),
+        }
+    }
+
+    fn name(&self, text: &str, meaning: Meaning) -> Result<Datum, Failure> {
+        let Some(named) = self.layout.names.meaning(text) else {
+            return self
+                .temporaries
+                .iter()
+                .find(|(name, _)| name == text)
+                .map(|(_, datum)| datum.clone())
+                .ok_or(Failure::Malformed);
+        };
+        if meaning != Meaning::Storage || self.layout.named_structure(named).is_some() {
+            return self.named(named, meaning).map(Datum::Matrix);
+        }
+        // A block outside the stored triangle is read through the whole operand.
+        let window = self.frame.window(self.layout.named_block(named));
+        self.named(
+            Named {
+                position: None,
+                ..named
+            },
+            meaning,
+        )?
+        .window(&window)
+        .map(Datum::Matrix)
+    }
+
+    pub fn evaluate(&self, expr: &Expr, meaning: Meaning) -> Result<Datum, Failure> {
+        let of = |inner: &Expr| self.evaluate(inner, meaning);
+        Ok(match &expr.kind {
+            ExprKind::Name(symbol) => self.name(&symbol.text, meaning)?,
+            ExprKind::Number(number) => Datum::Identity(Element::of(*number)?),
+            ExprKind::Identity => Datum::Identity(Element::ONE),
+            ExprKind::Sum(terms) => {
+                terms
+                    .iter()
+                    .try_fold(Datum::Identity(Element::ZERO), |sum, signed| {
+                        sum.plus(match of(&signed.term)? {
+                            Datum::Matrix(matrix) if signed.negative => {
+                                Datum::Matrix(matrix.scaled(-Element::ONE))
+                            }
+                            term if signed.negative => {
+                                term.times(Datum::Identity(-Element::ONE))?
+                            }
+                            term => term,
+                        })
+                    })?
+            }
+            ExprKind::Product(factors) => factors[1..]
+                .iter()
+                .try_fold(of(&factors[0])?, |product, factor| {
+                    product.times(of(factor)?)
+                })?,
+            ExprKind::Quotient(dividend, divisor) => {
+                of(dividend)?.times(of(divisor)?.inverse()?)?
+            }
+            ExprKind::Adjoint(inner) => of(inner)?.flipped(true),
+            ExprKind::Transpose(inner) => of(inner)?.flipped(false),
+            ExprKind::Function(function, argument) => self.apply(*function, argument, meaning)?,
+            ExprKind::Call(..) => Datum::Matrix(
+                self.call(expr, meaning)?
+                    .into_iter()
+                    .next()
+                    .ok_or(Failure::Malformed)?
+                    .1,
+            ),
+            ExprKind::Grid(rows) => Datum::Matrix(joined(
+                rows.iter()
+                    .map(|row| row.iter().map(of).collect())
+                    .collect::<Result<_, _>>()?,
+            )?),
+            ExprKind::Shared(names, subscript) => {
+                let mut shared: Option<Matrix> = None;
+                for named in self
+                    .layout
+                    .shared(names, subscript)
+                    .ok_or(Failure::Malformed)?
+                {
+                    let (own, (row, column)) = (
+                        self.named(named, Meaning::New)?,
+                        named.position.unwrap_or_default(),
+                    );
+                    let whole = shared.get_or_insert_with(|| own.clone());
+                    // Squares share a trapezoid's leading part, so the largest block holds the others.
+                    if own.rows > whole.rows || own.columns > whole.columns {
+                        let smaller = std::mem::replace(whole, own.clone());
+                        whole.write(
+                            &(0..smaller.rows, 0..smaller.columns),
+                            Region::FULL,
+                            &smaller,
+                        )?;
+                    }
+                    let region = self.layout.names.entities[named.entity]
+                        .structure
+                        .stored()
+                        .of_block(row, column);
+                    whole.write(&(0..own.rows, 0..own.columns), region, &own)?;
+                }
+                Datum::Matrix(shared.ok_or(Failure::Malformed)?)
+            }
+            ExprKind::Part(whole, subscript) => {
+                let block = crate::check::block_of(self.layout, whole, subscript)
+                    .map_err(|_| Failure::Malformed)?;
+                Datum::Matrix(
+                    of(whole)?
+                        .matrix()?
+                        .window(&(self.frame.range(block.0), self.frame.range(block.1)))?,
+                )
+            }
+        })
+    }
+
+    fn apply(
+        &self,
+        function: Function,
+        argument: &Expr,
+        meaning: Meaning,
+    ) -> Result<Datum, Failure> {
+        let inner = match function {
+            Function::Old => Meaning::Old,
+            Function::New => Meaning::New,
+            _ => meaning,
+        };
+        let value = self.evaluate(argument, inner)?;
+        Ok(match (function, value) {
+            (Function::Old | Function::New, value)
+            | (Function::Read { .. }, value @ Datum::Identity(_)) => value,
+            (Function::Inverse, value) => value.inverse()?,
+            (Function::Sqrt, value) => Datum::Matrix(Matrix::scalar(
+                value
+                    .matrix()?
+                    .as_scalar()?
+                    .root(self.layout.problem.flavour == Flavour::Real)?,
+            )),
+            (Function::Permutation, value) => Datum::Permutation(value.matrix()?.interchanges()),
+            (Function::Pivot, value) => Datum::Matrix(value.matrix()?.pivot()),
+            (
+                Function::Read {
+                    structure,
+                    hermitian,
+                },
+                value,
+            ) => Datum::Matrix(value.matrix()?.read_as(structure, hermitian)),
+        })
+    }
+
+    /// The results of a call, each with the region that the routine writes.
+    pub fn call(&self, expr: &Expr, meaning: Meaning) -> Result<Vec<(Region, Matrix)>, Failure> {
+        let ExprKind::Call(name, arguments) = &expr.kind else {
+            return Err(Failure::Malformed);
+        };
+        let routine = self
+            .routines
+            .iter()
+            .find(|routine| routine.name == *name)
+            .ok_or(Failure::Malformed)?;
+        let problem = routine.problem();
+        let mut given = arguments
+            .iter()
+            .map(|argument| self.evaluate(argument, meaning)?.matrix())
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter();
+        let inputs: Vec<Option<Matrix>> = problem
+            .stores
+            .iter()
+            .map(|store| store.is_input().then(|| given.next()).flatten())
+            .collect();
+        let mut sizes = vec![0; problem.dimensions.len()];
+        for (store, matrix) in problem
+            .stores
+            .iter()
+            .zip(&inputs)
+            .filter_map(|(store, matrix)| Some((store, matrix.as_ref()?)))
+        {
+            [(store.rows, matrix.rows), (store.columns, matrix.columns)]
+                .into_iter()
+                .filter_map(|(side, size)| Some((side?, size)))
+                .for_each(|(id, size)| sizes[id] = size);
+        }
+        let fresh = |store: &crate::Store| {
+            Matrix::zeros(Frame::uncut(&sizes).size(store.rows, store.columns))
+        };
+        let mut stores: Vec<Matrix> = problem
+            .stores
+            .iter()
+            .zip(inputs)
+            .map(|(store, input)| input.unwrap_or_else(|| fresh(store)))
+            .collect();
+        Machine::new(1).call(routine, false, &mut stores)?;
+        let is_result = |(id, _): &(StoreId, Matrix)| {
+            matches!(problem.stores[*id].access, Access::Update | Access::Write)
+        };
+        Ok(stores
+            .into_iter()
+            .enumerate()
+            .filter(is_result)
+            .map(|(id, matrix)| (problem.written(id), matrix))
+            .collect())
+    }
+}
+
+fn joined(rows: Vec<Vec<Datum>>) -> Result<Matrix, Failure> {
+    let extent =
+        |sizes: &mut dyn Iterator<Item = Option<usize>>| sizes.flatten().next().unwrap_or(1);
+    let heights: Vec<usize> = rows
+        .iter()
+        .map(|row| extent(&mut row.iter().map(|entry| Some(entry.size()?.0))))
+        .collect();
+    let widths: Vec<usize> = (0..rows[0].len())
+        .map(|column| extent(&mut rows.iter().map(|row| Some(row.get(column)?.size()?.1))))
+        .collect();
+    let mut whole = Matrix::zeros((heights.iter().sum(), widths.iter().sum()));
+    let mut top = 0;
+    for (row, &height) in rows.into_iter().zip(&heights) {
+        let mut left = 0;
+        for (entry, &width) in row.into_iter().zip(&widths) {
+            whole.write(
+                &(top..top + height, left..left + width),
+                Region::FULL,
+                &entry.sized((height, width))?,
+            )?;
+            left += width;
+        }
+        top += height;
+    }
+    Ok(whole)
+}

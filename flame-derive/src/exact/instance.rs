@@ -1,0 +1,276 @@
+//! Inputs for a replay, and the results that satisfy the postcondition on them.
+
+use super::field::Draws;
+use super::{Datum, Element, Evaluator, Failure, Frame, Machine, Matrix, Meaning};
+use crate::algorithm::Routine;
+use crate::diagnostic::{Diagnostic, Fault};
+use crate::layout::Layout;
+use crate::problem::{Access, Equation, Problem, Term, Value};
+use crate::specification::Specification;
+use crate::structure::{Flavour, Region, Side, Structure};
+
+/// Half the numbers have no square root, so inputs that cannot be planted are drawn until all roots exist.
+const DRAWS: usize = 20_000;
+
+#[derive(Debug)]
+pub(crate) struct Instance {
+    pub sizes: Vec<usize>,
+    /// The stores on entry, with junk wherever nothing is stored.
+    pub initial: Vec<Matrix>,
+    /// The stores on exit.
+    pub last: Vec<Matrix>,
+    /// Each value, whole.
+    pub values: Vec<Matrix>,
+}
+
+impl Instance {
+    /// The results come from running `routine`, and count only once the `post` lines, as written, hold for them.
+    pub fn new(
+        specification: &Specification,
+        routine: &Routine,
+        sizes: &[usize],
+    ) -> Result<Instance, Diagnostic> {
+        let problem = routine.problem();
+        let wrong = |fault: Fault, message: &str| {
+            Diagnostic::new(fault, specification.posts[0].span(), message)
+        };
+        let mut draws = Draws::default();
+        let mut attempt = || {
+            let (values, initial) = draw(problem, &Frame::uncut(sizes), &mut draws)?;
+            let mut last = initial.clone();
+            Machine::new(1).run(routine, false, sizes, &mut last, &mut |_| {})?;
+            Ok(Instance {
+                sizes: sizes.to_vec(),
+                initial,
+                last,
+                values,
+            })
+        };
+        let outcome = (0..DRAWS)
+            .map(|_| attempt())
+            .find(|outcome| !matches!(outcome, Err(Failure::NoRoot)));
+        let mut instance = match outcome {
+            Some(Ok(instance)) => instance,
+            Some(Err(Failure::Singular)) => {
+                let error = wrong(
+                    Fault::Underivable,
+                    "the equations do not determine the outputs: whatever the inputs, solving them divides by zero",
+                );
+                return Err(error.help("look for an equation that repeats another, or terms that cancel on the diagonal"));
+            }
+            None => {
+                return Err(wrong(
+                    Fault::Limit,
+                    "this takes too many square roots for the exact check to find inputs that have them all",
+                ));
+            }
+            Some(Err(_)) => {
+                return Err(wrong(
+                    Fault::Internal,
+                    "a derived algorithm has operands that do not conform; this is a fault in flame",
+                ));
+            }
+        };
+        if instance
+            .read_results(specification, problem)
+            .and_then(|()| instance.satisfies(specification, routine))
+            != Ok(true)
+        {
+            let error = wrong(
+                Fault::Internal,
+                "the derived algorithm does not satisfy the postcondition in exact arithmetic, so it is withheld",
+            );
+            return Err(error.help("either the equations contradict one another for general inputs, or this is a fault in flame"));
+        }
+        Ok(instance)
+    }
+
+    fn read_results(
+        &mut self,
+        specification: &Specification,
+        problem: &Problem,
+    ) -> Result<(), Failure> {
+        for (id, value) in problem
+            .values
+            .iter()
+            .enumerate()
+            .filter(|(_, value)| !value.known)
+        {
+            let store = specification
+                .operands
+                .iter()
+                .find(|operand| operand.new == Some(id))
+                .map_or(value.store, |operand| operand.store);
+            let (rows, columns) = self.values[id].size();
+            self.values[id] = self.last[store]
+                .window(&(0..rows, 0..columns))?
+                .read_as(value.structure, problem.flavour.conjugates());
+        }
+        Ok(())
+    }
+
+    fn satisfies(&self, specification: &Specification, routine: &Routine) -> Result<bool, Failure> {
+        let (layout, frame) = (
+            Layout::new(&routine.unblocked.thirds.problem, &[], 2, false),
+            Frame::uncut(&self.sizes),
+        );
+        let evaluator = Evaluator {
+            layout: &layout,
+            frame: &frame,
+            stores: &[],
+            values: &self.values,
+            temporaries: &[],
+            routines: &[],
+        };
+        specification.posts.iter().try_fold(true, |holds, post| {
+            Ok(holds
+                && evaluator
+                    .evaluate(&post.left, Meaning::New)?
+                    .equals(evaluator.evaluate(&post.right, Meaning::New)?, Region::FULL)?)
+        })
+    }
+
+    /// The values as an invariant means them when `done` pivots are chosen: the results so far are not
+    /// yet permuted by the later ones.
+    pub fn values_at(&self, problem: &Problem, done: usize) -> std::borrow::Cow<'_, [Matrix]> {
+        let Some(pivoting) = problem.pivoting() else {
+            return self.values.as_slice().into();
+        };
+        let later: Vec<(usize, usize)> = self.last[pivoting.store]
+            .interchanges()
+            .into_iter()
+            .skip(done)
+            .rev()
+            .collect();
+        let mut values = self.values.clone();
+        let chain = &problem.equations[0].terms[0].chain;
+        let outer = &mut values[chain[pivoting.side.orient(0, chain.len() - 1).0].value];
+        let mut rows = if pivoting.side == Side::Left {
+            outer.clone()
+        } else {
+            outer.flipped(false)
+        };
+        let window = (0..rows.rows, 0..done);
+        let earlier = rows.window(&window).and_then(|part| {
+            Datum::Permutation(later)
+                .times(Datum::Matrix(part))?
+                .sized((rows.rows, done))
+        });
+        if earlier
+            .and_then(|earlier| rows.write(&window, Region::FULL, &earlier))
+            .is_ok()
+        {
+            *outer = if pivoting.side == Side::Left {
+                rows
+            } else {
+                rows.flipped(false)
+            };
+        }
+        values.into()
+    }
+}
+
+/// Draws all values, makes the inputs fit the drawn outputs where it can, and stores them.
+fn draw(
+    problem: &Problem,
+    frame: &Frame,
+    draws: &mut Draws,
+) -> Result<(Vec<Matrix>, Vec<Matrix>), Failure> {
+    let real = problem.flavour == Flavour::Real;
+    let random = |value: &Value| {
+        let is_real = |row: usize, column: usize| {
+            real || (row == column && value.real_diagonal && problem.flavour.conjugates())
+        };
+        Matrix::from_fn(frame.size(value.rows, value.columns), |row, column| {
+            draws.element(is_real(row, column))
+        })
+        .read_as(value.structure, problem.flavour.conjugates())
+    };
+    let mut values: Vec<Matrix> = problem.values.iter().map(random).collect();
+    for equation in &problem.equations {
+        plant(problem, equation, frame, &mut values)?;
+    }
+    let mut stores = Vec::new();
+    for (id, store) in problem.stores.iter().enumerate() {
+        let size = frame.size(store.rows, store.columns);
+        let is_clean = store.pivots || store.access == Access::Workspace;
+        let mut contents = Matrix::from_fn(size, |_, _| {
+            if is_clean {
+                Element::ZERO
+            } else {
+                draws.element(real)
+            }
+        });
+        if let Some(old) = problem.old_value(id) {
+            contents.write(
+                &(0..size.0, 0..size.1),
+                problem.values[old].structure.stored(),
+                &values[old],
+            )?;
+        }
+        stores.push(contents);
+    }
+    Ok((values, stores))
+}
+
+/// Computes the input that an equation starts from, if that has the freedom.
+fn plant(
+    problem: &Problem,
+    equation: &Equation,
+    frame: &Frame,
+    values: &mut [Matrix],
+) -> Result<(), Failure> {
+    let Some(source) = equation
+        .start
+        .source
+        .filter(|_| equation.pivoting.is_none())
+    else {
+        return Ok(());
+    };
+    let (input, conjugated) = (&problem.values[source.value], problem.flavour.conjugates());
+    let has_room = match input.structure {
+        Structure::Symmetric(_) => equation.symmetric,
+        structure => {
+            structure.stored().flipped_if(source.flipped) == equation.region && !input.real_diagonal
+        }
+    };
+    let size = frame.size(equation.rows, equation.columns);
+    let value_of = |term: &Term| {
+        term.factors().try_fold(
+            Datum::Identity(Element::of(term.number)?),
+            |product, factor| {
+                let matrix = if factor.flipped {
+                    values[factor.value].flipped(conjugated)
+                } else {
+                    values[factor.value].clone()
+                };
+                product.times(Datum::Matrix(if factor.inverted {
+                    Matrix::scalar(matrix.as_scalar()?.inverse()?)
+                } else {
+                    matrix
+                }))
+            },
+        )
+    };
+    if has_room {
+        let sum = equation
+            .terms
+            .iter()
+            .try_fold(Matrix::zeros(size), |sum, term| {
+                sum.plus(&value_of(term)?.sized(size)?)
+            })?;
+        let planted = sum.scaled(
+            value_of(&equation.start.scale)?
+                .sized((1, 1))?
+                .as_scalar()?
+                .inverse()?,
+        );
+        values[source.value] = if source.flipped {
+            planted.flipped(conjugated)
+        } else {
+            planted
+        }
+        .read_as(input.structure, conjugated);
+    }
+    Ok(())
+}

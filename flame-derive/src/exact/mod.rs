@@ -1,0 +1,28 @@
+//! Exact arithmetic: running algorithms and evaluating formulas in a finite field.
+
+mod evaluate;
+mod field;
+mod frame;
+mod instance;
+mod kernels;
+mod machine;
+mod matrix;
+mod replay;
+
+pub(crate) use evaluate::{Datum, Evaluator, Meaning};
+pub(crate) use field::Element;
+pub(crate) use frame::Frame;
+pub(crate) use instance::Instance;
+pub use machine::Count;
+pub(crate) use machine::Machine;
+pub(crate) use matrix::Matrix;
+pub(crate) use replay::{BLOCK_SIZE, Replayer, Trace};
+
+/// Why an exact computation stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    Singular,
+    NoRoot,
+    /// Sizes do not conform, or a name has no value.
+    Malformed,
+}

@@ -1,0 +1,240 @@
+//! The check that every algorithm passes before it is handed out.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Count, Evaluator, Failure, Frame, Instance, Machine, Matrix, Meaning};
+use crate::diagnostic::{Diagnostic, Fault};
+use crate::layout::{Extent, Layout};
+use crate::notation::Relation;
+use crate::problem::Problem;
+use crate::specification::Specification;
+use crate::variant::Variant;
+
+pub(crate) const BLOCK_SIZE: usize = 3;
+/// Distinct, and ragged under the block size. Each has an iteration in which all three parts are wider than one.
+const SIZES: [usize; 4] = [8, 10, 11, 13];
+/// What the long side of a trapezoid has more.
+const OVERHANG: usize = 2;
+
+pub(crate) struct Replayer<'a> {
+    pub specification: &'a Specification,
+    instances: RefCell<Vec<(Arc<Problem>, Rc<Instance>)>>,
+}
+
+/// The stores at the top of each iteration and after the last, and the parts in each iteration.
+pub(crate) struct Trace {
+    pub states: Vec<Vec<Matrix>>,
+    pub frames: Vec<Frame>,
+    pub last: Vec<Matrix>,
+}
+
+impl Trace {
+    pub fn new(variant: &Variant, blocked: bool, instance: &Instance) -> Result<Trace, Failure> {
+        let (mut machine, mut states, mut last) = (
+            Machine::new(BLOCK_SIZE),
+            Vec::new(),
+            instance.initial.clone(),
+        );
+        machine.run(
+            &variant.routine,
+            blocked,
+            &instance.sizes,
+            &mut last,
+            &mut |stores| states.push(stores.to_vec()),
+        )?;
+        Ok(Trace {
+            states,
+            frames: machine.frames(variant.routine.form(blocked), &instance.sizes),
+            last,
+        })
+    }
+}
+
+impl<'a> Replayer<'a> {
+    pub fn new(specification: &'a Specification) -> Replayer<'a> {
+        Replayer {
+            specification,
+            instances: RefCell::default(),
+        }
+    }
+
+    pub fn internal(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Fault::Internal, self.specification.posts[0].span(), message)
+            .help("this is a fault in flame, not in the worksheet")
+    }
+
+    /// Sizes for each dimension: `pick` says which of the standard ones a short side takes.
+    pub fn sizes(problem: &Problem, pick: impl Fn(usize) -> usize) -> Vec<usize> {
+        let size = |id: usize| {
+            SIZES[pick(problem.leader(id)) % SIZES.len()]
+                + if problem.leader(id) == id {
+                    0
+                } else {
+                    OVERHANG
+                }
+        };
+        (0..problem.dimensions.len()).map(size).collect()
+    }
+
+    /// The instance of these sizes that all variants of the same problem share.
+    pub fn instance(&self, variant: &Variant, sizes: &[usize]) -> Result<Rc<Instance>, Diagnostic> {
+        let problem = variant.partitioning.split.problem();
+        if let Some((_, known)) = self
+            .instances
+            .borrow()
+            .iter()
+            .find(|(own, known)| Arc::ptr_eq(own, problem) && known.sizes == sizes)
+        {
+            return Ok(known.clone());
+        }
+        let instance = Rc::new(Instance::new(self.specification, &variant.routine, sizes)?);
+        self.instances
+            .borrow_mut()
+            .push((problem.clone(), instance.clone()));
+        Ok(instance)
+    }
+
+    pub fn replay(&self, variant: &Variant) -> Result<(), Diagnostic> {
+        let problem = variant.routine.problem();
+        let invariant: Vec<Relation> = variant
+            .invariant()
+            .blocks()
+            .flat_map(|block| block.holds.clone())
+            .collect();
+        let mut all_sizes = vec![Replayer::sizes(problem, |id| id)];
+        if let [first, second, ..] = variant.partitioning.layout().split[..] {
+            // Either of two moving dimensions may run out first.
+            all_sizes.push(Replayer::sizes(problem, |id| {
+                if id == first {
+                    second
+                } else if id == second {
+                    first
+                } else {
+                    id
+                }
+            }));
+        }
+        for sizes in all_sizes {
+            let instance = self.instance(variant, &sizes)?;
+            for blocked in [false, true] {
+                let fault = first_fault(variant, blocked, &instance, &invariant)
+                    .unwrap_or_else(|_| Some("it stops".to_owned()));
+                if let Some(fault) = fault {
+                    let form = if blocked { "blocked" } else { "unblocked" };
+                    let message = format!(
+                        "the {form} algorithm of variant {} fails its exact replay: {fault}",
+                        variant.number
+                    );
+                    return Err(self.internal(message));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn count(
+        &self,
+        variant: &Variant,
+        sizes: &[usize],
+        block: Option<usize>,
+    ) -> Result<Count, Diagnostic> {
+        let mut stores = self.instance(variant, sizes)?.initial.clone();
+        let mut machine = Machine::new(block.unwrap_or(1).max(1));
+        let outcome = machine.run(
+            &variant.routine,
+            block.is_some(),
+            sizes,
+            &mut stores,
+            &mut |_| {},
+        );
+        outcome
+            .map(|()| machine.count)
+            .map_err(|_| self.internal("the exact run stops"))
+    }
+}
+
+fn first_fault(
+    variant: &Variant,
+    blocked: bool,
+    instance: &Instance,
+    invariant: &[Relation],
+) -> Result<Option<String>, Failure> {
+    let (layout, sweeps) = (variant.partitioning.layout(), &variant.invariant.sweeps);
+    let trace = Trace::new(variant, blocked, instance)?;
+    let lines = trace
+        .frames
+        .first()
+        .map(|first| (first, false))
+        .into_iter()
+        .chain(trace.frames.iter().map(|frame| (frame, true)));
+    for (iteration, (stores, (frame, moved))) in trace.states.iter().zip(lines).enumerate() {
+        let frame = frame.halves(&layout.problem, sweeps, moved);
+        let values = instance.values_at(&layout.problem, layout.pivots_done(&frame));
+        let evaluator = Evaluator {
+            layout,
+            frame: &frame,
+            stores,
+            values: &values,
+            temporaries: &[],
+            routines: &[],
+        };
+        for relation in invariant {
+            if !evaluator.holds(relation, Meaning::Storage)? {
+                return Ok(Some(format!(
+                    "after {iteration} iterations `{relation}` is false"
+                )));
+            }
+        }
+    }
+    for (id, store) in layout.problem.stores.iter().enumerate() {
+        let kept = crate::Region::FULL.without(layout.problem.written(id));
+        if trace.last[id] != instance.last[id] {
+            return Ok(Some(format!("`{}` ends with a wrong result", store.name)));
+        } else if !trace.last[id].agrees_with(&instance.initial[id], kept) {
+            return Ok(Some(format!(
+                "it writes entries of `{}` that are not its to write",
+                store.name
+            )));
+        }
+    }
+    Ok(None)
+}
+
+impl Layout {
+    /// How many pivots are chosen when the line stands here.
+    pub(crate) fn pivots_done(&self, halves: &Frame) -> usize {
+        self.split.first().map_or(0, |&dimension| {
+            halves.range(Extent::Part(dimension, 0)).len()
+        })
+    }
+}
+
+impl Evaluator<'_> {
+    /// Whether an equation is true. If its left side is storage, only the stored entries count.
+    pub fn holds(&self, relation: &Relation, left_meaning: Meaning) -> Result<bool, Failure> {
+        // What no result takes of a store, such as the triangle beside a triangular result, is no part of the claim.
+        let claimed = |target: crate::Target| match (target.block.place, target.block.position()) {
+            (crate::Place::Store(store), (row, column)) => target
+                .region
+                .and(self.layout.problem.written(store).of_block(row, column)),
+            _ => target.region,
+        };
+        let stored = self
+            .layout
+            .destination(&relation.left)
+            .filter(|_| left_meaning == Meaning::Storage)
+            .map(claimed);
+        let (left, right) = (
+            self.evaluate(&relation.left, left_meaning)?,
+            self.evaluate(&relation.right, Meaning::New)?,
+        );
+        left.equals(
+            right,
+            stored
+                .filter(|&region| region != crate::Region::EMPTY)
+                .unwrap_or(crate::Region::FULL),
+        )
+    }
+}

@@ -1,0 +1,34 @@
+//! How large a worksheet may be. Past a limit the engine refuses at once.
+
+/// Bytes in a worksheet.
+pub const FILE_BYTES: usize = 1 << 20;
+/// Bytes in one statement, continuation lines included.
+pub const STATEMENT_BYTES: usize = 16_384;
+/// Levels of brackets and operators in one expression.
+pub const NESTING: usize = 32;
+/// Declared operands.
+pub const OPERANDS: usize = 64;
+/// Outputs, and equations.
+pub const OUTPUTS: usize = 12;
+/// Terms in an equation once its brackets are multiplied out.
+pub const TERMS: usize = 128;
+/// Factors in one term.
+pub const FACTORS: usize = 12;
+/// Dimensions that one `partition` line splits.
+pub const SPLIT_DIMENSIONS: usize = 4;
+/// Products of blocks that one partitioning expands to.
+pub const BLOCK_PRODUCTS: usize = 4_000;
+/// Variants of one operation.
+pub const VARIANTS: usize = 1_000;
+/// Statements in the algorithms of all variants together.
+pub const STATEMENTS: usize = 200_000;
+/// Rejected candidates that are listed for one partitioning.
+pub const LISTED_REJECTIONS: usize = 1_000;
+/// Helper algorithms of one operation.
+pub const HELPERS: usize = 500;
+/// Helper algorithms that call one another.
+pub const HELPER_DEPTH: usize = 8;
+/// Lines in one `pme`, `invariant` or `update` block.
+pub const BLOCK_LINES: usize = 500;
+/// Mistakes reported in one run.
+pub const DIAGNOSTICS: usize = 50;

@@ -1,0 +1,138 @@
+//! The 1 x 1 solves: a division, a small linear system or a square root.
+
+use super::solve::System;
+use super::{Lowering, Monomial, collected, is_unity};
+use crate::algorithm::{Coefficient, Op};
+use crate::diagnostic::Diagnostic;
+use crate::layout::Read;
+
+/// The unknowns in a term, and the rest of it.
+fn separate(system: &System, term: &Monomial) -> (Vec<Read>, Monomial) {
+    let (unknowns, factors) = term
+        .alpha
+        .factors
+        .iter()
+        .partition(|read| system.owner(read).is_some());
+    (
+        unknowns,
+        Monomial {
+            alpha: Coefficient {
+                factors,
+                ..term.alpha.clone()
+            },
+            chain: term.chain.clone(),
+        },
+    )
+}
+
+impl Lowering<'_> {
+    /// Solves a linear scalar equation whose coefficients read the target, without copying that.
+    pub(super) fn divide_in_one_step(
+        &mut self,
+        system: &System,
+        scale: Coefficient,
+        given: &[Monomial],
+    ) -> bool {
+        let [equation] = system.equations.as_slice() else {
+            return false;
+        };
+        let (unknowns, rests): (Vec<Vec<Read>>, Vec<Monomial>) = equation
+            .terms
+            .iter()
+            .map(|term| separate(system, term))
+            .unzip();
+        let target = equation.target.block;
+        let is_linear = unknowns
+            .iter()
+            .all(|unknowns| matches!(unknowns.as_slice(), [only] if !only.flipped));
+        if !self.layout.is_scalar(target)
+            || !is_linear
+            || rests.iter().any(|rest| !rest.chain.is_empty())
+        {
+            return false;
+        }
+        let over = collected(rests.into_iter().map(|rest| rest.alpha));
+        if over.is_empty() {
+            return false;
+        }
+        let value = self.scalar_sum(target, scale, given.to_vec());
+        self.ops.push(Op::Scalar {
+            target,
+            value,
+            over: if is_unity(&over) { Vec::new() } else { over },
+        });
+        true
+    }
+
+    pub(super) fn solve_scalars(&mut self, system: &System) -> Result<(), Diagnostic> {
+        let count = system.equations.len();
+        let mut matrix = vec![vec![Vec::new(); count]; count];
+        let mut squares = Vec::new();
+        for (equation, row) in system.equations.iter().zip(&mut matrix) {
+            for (unknowns, rest) in equation.terms.iter().map(|term| separate(system, term)) {
+                let coefficient = self.scalar_of(rest);
+                match (
+                    unknowns.as_slice(),
+                    unknowns.first().and_then(|unknown| system.owner(unknown)),
+                ) {
+                    _ if unknowns.iter().any(|unknown| unknown.flipped) => {
+                        let help = "for real numbers, or for a plain transpose, write `^T` in place of `'`";
+                        return Err(system
+                            .refusal("which ties a complex number to its conjugate")
+                            .help(help));
+                    }
+                    ([_], Some(column)) => row[column].push(coefficient),
+                    ([unknown, _], _) if count == 1 => squares.push((*unknown, coefficient)),
+                    ([], _) => self.add(
+                        equation.target,
+                        Monomial {
+                            alpha: coefficient.negated(),
+                            chain: Vec::new(),
+                        },
+                        true,
+                    ),
+                    _ => {
+                        return Err(system.refusal("and that is neither linear nor a plain square"));
+                    }
+                }
+            }
+        }
+        let target = system.equations[0].target;
+        if let Some(&(root, _)) = squares.first() {
+            if !collected(matrix[0][0].clone()).is_empty() {
+                return Err(system.refusal("and that is neither linear nor a plain square"));
+            }
+            self.divide(
+                system,
+                target,
+                squares
+                    .into_iter()
+                    .map(|(_, coefficient)| coefficient)
+                    .collect(),
+            )?;
+            let positive = root
+                .value
+                .is_some_and(|value| self.layout.problem.values[value].real_diagonal);
+            self.ops.push(Op::Sqrt {
+                target: target.block,
+                positive: positive && self.layout.problem.flavour.conjugates(),
+            });
+        } else if count == 1 {
+            self.divide(system, target, matrix.remove(0).remove(0))?;
+        } else {
+            let targets = system
+                .equations
+                .iter()
+                .map(|equation| equation.target.block)
+                .collect();
+            self.ops.push(Op::System {
+                targets,
+                matrix: matrix
+                    .into_iter()
+                    .map(|row| row.into_iter().map(collected).collect())
+                    .collect(),
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,158 @@
+//! One way to split one form of the postcondition: its PME, and the candidates that were rejected.
+
+use crate::algorithm::Sweep;
+use crate::diagnostic::Diagnostic;
+use crate::invariant::{Invariant, Split};
+use crate::layout::Layout;
+use crate::limits;
+use crate::notation::Relation;
+use crate::state::{State, Writer};
+use crate::tasks::TaskSet;
+
+/// A problem with some of its dimensions split.
+#[derive(Debug)]
+pub struct Partitioning {
+    pub(crate) split: Split,
+    /// The directions that are left out, since one of their sweeps is infeasible alone.
+    pub(crate) barred: Vec<Sweep>,
+    /// The feasible invariants whose updates could not be lowered.
+    pub(crate) unfinished: Vec<(Invariant, Diagnostic)>,
+}
+
+/// A candidate invariant that gives no algorithm.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    /// The candidate. It has no lines if it is the state in which nothing is done.
+    pub invariant: Vec<Relation>,
+    /// For each direction in words, such as "from the top left", why that fails.
+    pub reasons: Vec<(String, String)>,
+}
+
+impl Partitioning {
+    /// The blocks of the PME.
+    pub fn layout(&self) -> &Layout {
+        &self.split.coarse.pme.layout
+    }
+
+    /// The partitioned matrix expression, in an order in which it can be solved.
+    pub fn pme(&self) -> Vec<Relation> {
+        let tasks = &self.split.coarse;
+        let finished_at = |cell: usize| {
+            tasks
+                .of_cell(cell)
+                .filter_map(|task| tasks.order.iter().position(|&other| other == task))
+                .max()
+        };
+        let mut cells: Vec<usize> = (0..tasks.pme.cells.len()).collect();
+        cells.sort_by_key(|&cell| finished_at(cell));
+        cells
+            .into_iter()
+            .map(|cell| Writer::new(self.layout(), false).equation(&tasks.pme, cell))
+            .collect()
+    }
+
+    /// The infeasible candidates, and whether there are more than [`limits::LISTED_REJECTIONS`] allows to look at.
+    pub fn rejected(&self) -> (Vec<Rejection>, bool) {
+        let candidates = self.split.candidates(limits::LISTED_REJECTIONS);
+        let judge = self.judge();
+        let rejection = |done: &TaskSet| {
+            let reasons = judge(done)?;
+            Some(Rejection {
+                invariant: State::new(&self.split.coarse, self.layout(), done).relations(),
+                reasons,
+            })
+        };
+        (
+            candidates.iter().filter_map(rejection).collect(),
+            candidates.len() > limits::LISTED_REJECTIONS,
+        )
+    }
+
+    /// Says of a set of tasks why each direction fails; `None` if one does not.
+    pub(crate) fn judge(&self) -> impl Fn(&TaskSet) -> Option<Vec<(String, String)>> {
+        let directions: Vec<_> = self
+            .split
+            .directions()
+            .into_iter()
+            .map(|sweeps| (self.split.objections(&sweeps), sweeps))
+            .collect();
+        move |done: &TaskSet| {
+            let reason = |objection: Option<String>, sweeps: &[Sweep]| {
+                let unfinished = self
+                    .unfinished
+                    .iter()
+                    .find(|(invariant, _)| invariant.done == *done && invariant.sweeps == sweeps);
+                let barred = sweeps
+                    .iter()
+                    .find(|sweep| self.barred.contains(sweep))
+                    .map(|sweep| match self.layout().problem.pivoting() {
+                        Some(_) => "pivots are chosen first to last".to_owned(),
+                        None => format!(
+                            "{} cannot move that way even alone",
+                            self.layout().problem.dimensions[sweep.dimension].name
+                        ),
+                    });
+                Some((
+                    self.layout().direction_text(sweeps),
+                    objection
+                        .or(barred)
+                        .or(unfinished.map(|(_, error)| error.message.clone()))?,
+                ))
+            };
+            directions
+                .iter()
+                .map(|(objections, sweeps)| reason(objections(done), sweeps))
+                .collect()
+        }
+    }
+}
+
+impl Layout {
+    /// Where the sweeps start, in words: "from the top left".
+    pub fn direction_text(&self, sweeps: &[Sweep]) -> String {
+        let forward = |side: Option<usize>| {
+            side.and_then(|id| {
+                sweeps
+                    .iter()
+                    .find(|sweep| sweep.dimension == self.problem.leader(id))
+            })
+            .map(|sweep| sweep.forward)
+        };
+        let swept = |store: &&crate::Store| {
+            let mut leaders: Vec<_> = [store.rows, store.columns]
+                .into_iter()
+                .flatten()
+                .map(|id| self.problem.leader(id))
+                .collect();
+            leaders.retain(|leader| self.split.contains(leader));
+            self.split
+                .iter()
+                .all(|dimension| leaders.contains(dimension))
+                .then_some((leaders.len(), store.is_output()))
+        };
+        let Some(store) = self
+            .problem
+            .stores
+            .iter()
+            .rev()
+            .filter(|store| swept(store).is_some())
+            .max_by_key(swept)
+        else {
+            let each = sweeps.iter().map(|sweep| {
+                format!(
+                    "{} {}",
+                    self.problem.dimensions[sweep.dimension].name,
+                    if sweep.forward { "forward" } else { "backward" }
+                )
+            });
+            return each.collect::<Vec<_>>().join(", ");
+        };
+        let row = forward(store.rows).map(|forward| if forward { "top" } else { "bottom" });
+        let column = forward(store.columns).map(|forward| if forward { "left" } else { "right" });
+        format!(
+            "from the {} of {}",
+            row.into_iter().chain(column).collect::<Vec<_>>().join(" "),
+            store.name
+        )
+    }
+}

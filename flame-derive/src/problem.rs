@@ -1,0 +1,469 @@
+//! A problem in normal form: where every value lives, and which equation computes it.
+//!
+//! A worksheet becomes one of these, and so does each subproblem that needs a helper algorithm.
+
+use num_traits::{CheckedAdd, One, Zero};
+
+use crate::diagnostic::Span;
+use crate::notation::{Number, similar_name};
+use crate::structure::{Flavour, Region, Side, Structure};
+
+/// An index into [`Problem::dimensions`].
+pub type DimId = usize;
+/// An index into [`Problem::stores`].
+pub type StoreId = usize;
+pub(crate) type ValueId = usize;
+
+/// A named size.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Dimension {
+    /// Its name.
+    pub name: String,
+    /// For the long side of a trapezoid, the short side. The long one is cut where the short one
+    /// is, and what it has more stays in its last part.
+    pub at_least: Option<DimId>,
+}
+
+/// What an algorithm does with a store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// The caller provides it, and it is only read.
+    Read,
+    /// The caller provides its contents, which are overwritten.
+    Update,
+    /// The caller provides it; what it held does not matter.
+    Write,
+    /// The algorithm allocates it, filled with zeros.
+    Workspace,
+}
+
+/// A piece of storage: a parameter of the algorithm, or its workspace.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Store {
+    /// Its name.
+    pub name: String,
+    /// Its rows; `None` is one row.
+    pub rows: Option<DimId>,
+    /// Its columns; `None` is one column.
+    pub columns: Option<DimId>,
+    /// What its bare name is read as. Nothing outside `structure.stored()` is touched.
+    pub structure: Structure,
+    /// What the algorithm does with it.
+    pub access: Access,
+    /// It holds interchanges, not numbers.
+    pub pivots: bool,
+}
+
+impl Store {
+    /// Whether its contents on entry matter.
+    pub fn is_input(&self) -> bool {
+        matches!(self.access, Access::Read | Access::Update)
+    }
+
+    /// Whether it hands a result back.
+    pub fn is_output(&self) -> bool {
+        matches!(self.access, Access::Update | Access::Write)
+    }
+}
+
+/// A matrix in the mathematics: the original or the final value of an operand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Value {
+    pub name: String,
+    /// The worksheet's operand of which this is a block.
+    pub origin: String,
+    pub rows: Option<DimId>,
+    pub columns: Option<DimId>,
+    pub structure: Structure,
+    /// Where it lives while the loop runs.
+    pub store: StoreId,
+    pub known: bool,
+    pub real_diagonal: bool,
+}
+
+impl Value {
+    pub fn is_scalar(&self) -> bool {
+        self.rows.is_none() && self.columns.is_none()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Factor {
+    pub value: ValueId,
+    pub flipped: bool,
+    /// Only a known scalar is ever inverted.
+    pub inverted: bool,
+}
+
+impl Factor {
+    pub fn of(value: ValueId) -> Factor {
+        Factor {
+            value,
+            flipped: false,
+            inverted: false,
+        }
+    }
+
+    pub fn flip(self) -> Factor {
+        Factor {
+            flipped: !self.flipped,
+            ..self
+        }
+    }
+
+    pub fn shape(self, values: &[Value]) -> (Option<DimId>, Option<DimId>) {
+        let value = &values[self.value];
+        if self.flipped {
+            (value.columns, value.rows)
+        } else {
+            (value.rows, value.columns)
+        }
+    }
+
+    /// The one spelling of this factor: a flip that changes nothing is dropped.
+    pub fn normal(self, values: &[Value], flavour: Flavour) -> Factor {
+        let value = &values[self.value];
+        let own_transpose = value.is_scalar() || value.structure == Structure::Diagonal;
+        let own_mirror = matches!(value.structure, Structure::Symmetric(_))
+            || (own_transpose && (value.real_diagonal || !flavour.conjugates()));
+        Factor {
+            flipped: self.flipped && !own_mirror,
+            ..self
+        }
+    }
+}
+
+/// A number, times scalars, times a chain of matrices. An empty chain is the identity.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Term {
+    pub chain: Vec<Factor>,
+    pub scalars: Vec<Factor>,
+    pub number: Number,
+}
+
+impl Term {
+    pub fn factors(&self) -> impl Iterator<Item = Factor> {
+        self.scalars.iter().chain(&self.chain).copied()
+    }
+
+    pub fn normal(&self, values: &[Value], flavour: Flavour) -> Term {
+        let normal = |factors: &[Factor]| -> Vec<Factor> {
+            factors
+                .iter()
+                .map(|factor| factor.normal(values, flavour))
+                .collect()
+        };
+        let mut scalars = normal(&self.scalars);
+        scalars.sort();
+        Term {
+            chain: normal(&self.chain),
+            scalars,
+            number: self.number,
+        }
+    }
+
+    pub fn mirror(&self, values: &[Value], flavour: Flavour) -> Term {
+        let flip = |factor: &Factor| factor.flip();
+        let (chain, scalars) = (
+            self.chain.iter().rev().map(flip).collect(),
+            self.scalars.iter().map(flip).collect(),
+        );
+        Term {
+            chain,
+            scalars,
+            number: self.number,
+        }
+        .normal(values, flavour)
+    }
+
+    /// Whether the term is this value and nothing else.
+    pub fn is_just(&self, value: ValueId) -> bool {
+        self.number.is_one() && self.factors().eq([Factor::of(value)])
+    }
+}
+
+/// Adds up like terms, keeping their order. `None` if a coefficient overflows.
+pub(crate) fn collect_terms(
+    terms: &[Term],
+    values: &[Value],
+    flavour: Flavour,
+) -> Option<Vec<Term>> {
+    let mut collected: Vec<Term> = Vec::new();
+    for term in terms.iter().map(|term| term.normal(values, flavour)) {
+        match collected
+            .iter_mut()
+            .find(|like| like.chain == term.chain && like.scalars == term.scalars)
+        {
+            Some(like) => {
+                like.number = like.number.checked_add(&term.number).filter(is_moderate)?
+            }
+            None => collected.push(term),
+        }
+    }
+    collected.retain(|term| !term.number.is_zero());
+    Some(collected)
+}
+
+/// Whether a coefficient is small enough that negating it, or summing a few hundred of its like, is safe.
+pub(crate) fn is_moderate(number: &Number) -> bool {
+    number.numer().unsigned_abs() < 1 << 110 && number.denom().unsigned_abs() < 1 << 110
+}
+
+/// What an equation's storage holds before any product is taken from it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Start {
+    /// A known value, or the identity.
+    pub source: Option<Factor>,
+    /// A term with an empty chain; zero if there is nothing to start from.
+    pub scale: Term,
+    /// The source is what the storage holds already.
+    pub in_place: bool,
+    /// Other terms read the old contents, so each block is started only once they have.
+    pub block_by_block: bool,
+}
+
+impl Start {
+    pub fn held(value: ValueId) -> Start {
+        let scale = Term {
+            chain: Vec::new(),
+            scalars: Vec::new(),
+            number: Number::one(),
+        };
+        Start {
+            source: Some(Factor::of(value)),
+            scale,
+            in_place: true,
+            block_by_block: false,
+        }
+    }
+
+    pub fn zero(block_by_block: bool) -> Start {
+        let scale = Term {
+            chain: Vec::new(),
+            scalars: Vec::new(),
+            number: Number::zero(),
+        };
+        Start {
+            source: None,
+            scale,
+            in_place: false,
+            block_by_block,
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.scale.number.is_zero()
+    }
+
+    /// The storage needs no preparation.
+    pub fn is_held(&self) -> bool {
+        self.in_place && self.scale.number.is_one() && self.scale.scalars.is_empty()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pivoting {
+    pub store: StoreId,
+    pub side: Side,
+}
+
+/// `sum of terms = start`, worked off in one region of one store until that holds the unknowns.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Equation {
+    pub terms: Vec<Term>,
+    pub start: Start,
+    pub unknowns: Vec<ValueId>,
+    pub rows: Option<DimId>,
+    pub columns: Option<DimId>,
+    pub store: StoreId,
+    pub region: Region,
+    /// It equals its own mirror image, so `region` is one half.
+    pub symmetric: bool,
+    /// The start is permuted.
+    pub pivoting: Option<Pivoting>,
+    pub span: Span,
+}
+
+/// A result that is computed elsewhere, and copied to its place after the loop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Delivery {
+    pub source: Factor,
+    pub store: StoreId,
+    pub region: Region,
+}
+
+/// What is to be computed, and in which storage.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    /// The named sizes.
+    pub dimensions: Vec<Dimension>,
+    /// The parameters in declared order, then any workspace.
+    pub stores: Vec<Store>,
+    /// What a flipped operand means.
+    pub flavour: Flavour,
+    pub(crate) values: Vec<Value>,
+    pub(crate) equations: Vec<Equation>,
+    pub(crate) deliveries: Vec<Delivery>,
+}
+
+impl Problem {
+    pub(crate) fn empty(flavour: Flavour) -> Problem {
+        let (dimensions, stores, values) = (Vec::new(), Vec::new(), Vec::new());
+        Problem {
+            dimensions,
+            stores,
+            flavour,
+            values,
+            equations: Vec::new(),
+            deliveries: Vec::new(),
+        }
+    }
+
+    /// A size as a declaration has it: `m x n`, `n x 1`.
+    pub fn size_text(&self, rows: Option<DimId>, columns: Option<DimId>) -> String {
+        let name = |size: Option<DimId>| size.map_or("1", |id| self.dimensions[id].name.as_str());
+        format!("{} x {}", name(rows), name(columns))
+    }
+
+    /// Whether this region of a matrix is all of that region of one with the `outer` size.
+    pub(crate) fn fits(
+        &self,
+        size: (Option<DimId>, Option<DimId>),
+        region: Region,
+        outer: (Option<DimId>, Option<DimId>),
+    ) -> bool {
+        let leader = |side: Option<DimId>| side.map(|id| self.leader(id));
+        let is_leading_square = size.0 == size.1 && size == (leader(outer.0), leader(outer.1));
+        size == outer
+            || (is_leading_square
+                && (outer.0 == size.0 || !region.below)
+                && (outer.1 == size.1 || !region.above))
+    }
+
+    /// `wanted`, or a name like it that no store or value has.
+    pub(crate) fn free_name(&self, wanted: &str) -> String {
+        let names = || {
+            self.stores
+                .iter()
+                .map(|store| &store.name)
+                .chain(self.values.iter().map(|value| &value.name))
+        };
+        similar_name(wanted, |name| {
+            name == "I" || names().any(|taken| taken.eq_ignore_ascii_case(name))
+        })
+    }
+
+    pub(crate) fn add_workspace(
+        &mut self,
+        name: String,
+        size: (Option<DimId>, Option<DimId>),
+        structure: Structure,
+    ) -> StoreId {
+        self.stores.push(Store {
+            name,
+            rows: size.0,
+            columns: size.1,
+            structure,
+            access: Access::Workspace,
+            pivots: false,
+        });
+        self.stores.len() - 1
+    }
+
+    /// A result that the caller never sees.
+    pub(crate) fn add_intermediate(
+        &mut self,
+        name: String,
+        size: (Option<DimId>, Option<DimId>),
+        structure: Structure,
+    ) -> ValueId {
+        let (store, (rows, columns)) = (self.add_workspace(name.clone(), size, structure), size);
+        self.values.push(Value {
+            origin: name.clone(),
+            name,
+            rows,
+            columns,
+            structure,
+            store,
+            known: false,
+            real_diagonal: false,
+        });
+        self.values.len() - 1
+    }
+
+    /// The entries of a store that an algorithm writes.
+    pub fn written(&self, store: StoreId) -> Region {
+        let computed = self
+            .equations
+            .iter()
+            .filter(|equation| equation.store == store)
+            .map(|equation| equation.region);
+        let delivered = self
+            .deliveries
+            .iter()
+            .filter(|delivery| delivery.store == store)
+            .map(|delivery| delivery.region);
+        computed.chain(delivered).fold(
+            if self.stores[store].pivots {
+                Region::FULL
+            } else {
+                Region::EMPTY
+            },
+            Region::or,
+        )
+    }
+
+    /// What a store holds on entry.
+    pub(crate) fn old_value(&self, store: StoreId) -> Option<ValueId> {
+        self.values
+            .iter()
+            .position(|value| value.known && value.store == store)
+    }
+
+    /// The scalar and diagonal inputs that must be real for an equation to be Hermitian.
+    pub fn real_inputs(&self) -> Vec<StoreId> {
+        let assumed = |value: &&Value| {
+            value.known
+                && value.real_diagonal
+                && !matches!(value.structure, Structure::Symmetric(_))
+        };
+        self.values
+            .iter()
+            .filter(assumed)
+            .filter(|_| self.flavour.conjugates())
+            .map(|value| value.store)
+            .collect()
+    }
+
+    /// The dimension whose sweep moves this one's line: itself, or the short side of its trapezoid.
+    pub fn leader(&self, dimension: DimId) -> DimId {
+        self.dimensions[dimension].at_least.unwrap_or(dimension)
+    }
+
+    /// The side of the matrix on which pivoting acts, if there is any.
+    pub fn pivoting_side(&self) -> Option<Side> {
+        self.pivoting().map(|pivoting| pivoting.side)
+    }
+
+    pub(crate) fn pivoting(&self) -> Option<Pivoting> {
+        self.equations.iter().find_map(|equation| equation.pivoting)
+    }
+
+    /// The dimensions that a loop can sweep.
+    pub(crate) fn leaders(&self) -> Vec<DimId> {
+        let used = |id: DimId| {
+            let terms = self.equations.iter().flat_map(|equation| &equation.terms);
+            let mut sizes = terms
+                .flat_map(Term::factors)
+                .flat_map(|factor| <[_; 2]>::from(factor.shape(&self.values)));
+            sizes.any(|size| size.is_some_and(|size| self.leader(size) == id))
+        };
+        (0..self.dimensions.len()).filter(|&id| used(id)).collect()
+    }
+
+    pub(crate) fn equation_of(&self, value: ValueId) -> Option<usize> {
+        self.equations
+            .iter()
+            .position(|equation| equation.unknowns.contains(&value))
+    }
+}

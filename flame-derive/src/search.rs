@@ -1,0 +1,267 @@
+//! All variants of a specification: every form, split, direction and invariant.
+
+use std::sync::Arc;
+
+use crate::algorithm::{Routine, Sweep};
+use crate::diagnostic::{Diagnostic, Fault};
+use crate::invariant::{Invariant, Split};
+use crate::limits;
+use crate::lower::Helpers;
+use crate::partitioning::Partitioning;
+use crate::problem::{DimId, Problem};
+use crate::specification::{Specification, Strategy, Workspace};
+use crate::staging::Staging;
+use crate::update::Builder;
+use crate::variant::Variant;
+
+#[derive(Default)]
+pub(crate) struct Found {
+    pub partitionings: Vec<Arc<Partitioning>>,
+    pub variants: Vec<Variant>,
+    /// Why a split gave fewer variants than it might have, with the split.
+    pub obstacles: Vec<(String, Diagnostic)>,
+}
+
+/// Tries the plain method first. Only if that finds nothing may an algorithm use workspace, and then
+/// do some of its work outside the loop.
+pub(crate) fn variants(specification: &Specification) -> Result<Found, Vec<Diagnostic>> {
+    let single = (0..specification.posts.len())
+        .filter(|_| specification.posts.len() > 1)
+        .map(Workspace::Only);
+    let workspaces = std::iter::once(Workspace::None)
+        .chain(single)
+        .chain([Workspace::All]);
+    let strategies = workspaces.flat_map(|workspace| {
+        [false, true].map(|name_inverses| Strategy {
+            name_inverses,
+            workspace,
+        })
+    });
+    let mut tried: Vec<Vec<Arc<Problem>>> = Vec::new();
+    let mut failures: Vec<Vec<Diagnostic>> = Vec::new();
+    let attempt = |forms: &[Arc<Problem>], staged: bool, failures: &mut Vec<Vec<Diagnostic>>| {
+        let found = Search::run(specification, forms, staged).map_err(|limit| vec![limit])?;
+        let first = found
+            .obstacles
+            .iter()
+            .map(|(_, error)| error)
+            .min_by_key(|error| error.message.starts_with("the algorithm would"));
+        failures.push(first.cloned().into_iter().collect());
+        Ok::<_, Vec<Diagnostic>>((!found.variants.is_empty()).then_some(found))
+    };
+    for strategy in strategies {
+        match specification.forms(strategy) {
+            Ok(forms) if tried.contains(&forms) => {}
+            Ok(forms) => {
+                if let Some(found) = attempt(&forms, false, &mut failures)? {
+                    return Ok(found);
+                }
+                tried.push(forms);
+            }
+            Err(errors) => failures.push(errors),
+        }
+    }
+    for forms in &tried {
+        if let Some(found) = attempt(forms, true, &mut failures)? {
+            return Ok(found);
+        }
+    }
+    // Workspace removes every conflict over storage, so such a conflict is never the reason.
+    let is_reason = |errors: &Vec<Diagnostic>| {
+        errors
+            .first()
+            .is_some_and(|error| !error.message.starts_with(crate::tasks::IN_PLACE))
+    };
+    Err(failures.into_iter().find(is_reason).unwrap_or_else(|| {
+        let error = Diagnostic::new(
+            Fault::Underivable,
+            specification.posts[0].span(),
+            "there is no dimension here for a loop to sweep",
+        );
+        vec![error.help("an algorithm needs a vector or a matrix to work through")]
+    }))
+}
+
+struct Search {
+    found: Found,
+    helpers: Helpers,
+    statements: usize,
+}
+
+impl Search {
+    fn run(
+        specification: &Specification,
+        forms: &[Arc<Problem>],
+        staged: bool,
+    ) -> Result<Found, Diagnostic> {
+        let mut search = Search {
+            found: Found::default(),
+            helpers: Helpers::new(&specification.identifier),
+            statements: 0,
+        };
+        for problem in forms {
+            let alone = problem
+                .leaders()
+                .into_iter()
+                .map(|dimension| vec![dimension])
+                .collect();
+            for dimensions in if specification.splits.is_empty() {
+                alone
+            } else {
+                specification.splits.clone()
+            } {
+                let names: Vec<&str> = dimensions
+                    .iter()
+                    .map(|&id| problem.dimensions[id].name.as_str())
+                    .collect();
+                match search.split(problem, &dimensions, &specification.identifier, staged) {
+                    Err(error) if error.fault == Fault::Limit => return Err(error),
+                    outcome => search
+                        .found
+                        .obstacles
+                        .extend(outcome.err().map(|error| (names.join(", "), error))),
+                }
+            }
+        }
+        Ok(search.found)
+    }
+
+    fn split(
+        &mut self,
+        problem: &Arc<Problem>,
+        dimensions: &[DimId],
+        name: &str,
+        staged: bool,
+    ) -> Result<(), Diagnostic> {
+        let mut split = Split::new(problem, dimensions)?;
+        let barred = barred_sweeps(problem, dimensions, staged);
+        let stagings = if staged {
+            Staging::choices(&split.coarse)
+                .into_iter()
+                .map(Some)
+                .collect()
+        } else {
+            vec![None]
+        };
+        let (mut routines, mut unfinished) = (Vec::new(), Vec::new());
+        for staging in stagings {
+            split.staging = staging;
+            (routines, unfinished) = self.routines(&split, &barred, name)?;
+            if !routines.is_empty() {
+                break;
+            }
+        }
+        let obstacle = unfinished
+            .first()
+            .map(|(_, error)| error.clone())
+            .or_else(|| routines.is_empty().then(|| no_invariant(&split)));
+        let partitioning = Arc::new(Partitioning {
+            split,
+            barred,
+            unfinished,
+        });
+        self.found
+            .variants
+            .extend(routines.into_iter().map(|(invariant, routine)| Variant {
+                number: 0,
+                name: String::new(),
+                title: None,
+                is_named: false,
+                aliases: Vec::new(),
+                partitioning: partitioning.clone(),
+                routine: Arc::new(routine),
+                invariant,
+            }));
+        self.found.partitionings.push(partitioning);
+        obstacle.map_or(Ok(()), Err)
+    }
+
+    fn routines(
+        &mut self,
+        split: &Split,
+        barred: &[Sweep],
+        name: &str,
+    ) -> Result<Outcomes, Diagnostic> {
+        let past = |what: String| {
+            let message = format!(
+                "with {} split, there are more than {what}",
+                split.unblocked.split_text()
+            );
+            Diagnostic::new(Fault::Limit, split.problem().equations[0].span, message)
+                .help("choose fewer splits with `partition`, or compute some of the terms in a worksheet of their own")
+        };
+        let room = limits::VARIANTS - self.found.variants.len();
+        let directions = split
+            .directions()
+            .into_iter()
+            .filter(|sweeps| sweeps.iter().all(|sweep| !barred.contains(sweep)));
+        let invariants: Vec<Invariant> = directions
+            .flat_map(|sweeps| split.invariants(&sweeps, room))
+            .take(room + 1)
+            .collect();
+        if invariants.len() > room {
+            return Err(past(format!("{} variants", limits::VARIANTS)));
+        }
+        let mut builder = Builder::new(split, name);
+        let (mut routines, mut unfinished) = (Vec::new(), Vec::new());
+        for invariant in invariants {
+            match builder.routine(&invariant, &mut self.helpers) {
+                Ok(routine) => {
+                    self.statements +=
+                        routine.blocked.updates.len() + routine.unblocked.updates.len();
+                    routines.push((invariant, routine));
+                }
+                Err(error) => unfinished.push((invariant, error)),
+            }
+            if self.statements > limits::STATEMENTS {
+                return Err(past(format!(
+                    "{} statements in all variants together",
+                    limits::STATEMENTS
+                )));
+            }
+        }
+        Ok((routines, unfinished))
+    }
+}
+
+type Outcomes = (Vec<(Invariant, Routine)>, Vec<(Invariant, Diagnostic)>);
+
+fn barred_sweeps(problem: &Arc<Problem>, dimensions: &[DimId], staged: bool) -> Vec<Sweep> {
+    let mut barred = Vec::new();
+    for &dimension in dimensions
+        .iter()
+        .filter(|_| problem.pivoting().is_some() || (dimensions.len() > 1 && !staged))
+    {
+        let alone = Split::new(problem, &[dimension]).ok();
+        let sweeps = [true, false].map(|forward| Sweep { dimension, forward });
+        barred.extend(sweeps.into_iter().filter(|&sweep| {
+            alone
+                .as_ref()
+                .is_none_or(|alone| alone.extremes(&[sweep]).is_empty())
+        }));
+    }
+    barred
+}
+
+fn no_invariant(split: &Split) -> Diagnostic {
+    let layout = &split.coarse.pme.layout;
+    let forward = &split.directions()[0];
+    let why = split
+        .conflict(forward)
+        .map(|why| format!(": {}, {why}", layout.direction_text(forward)))
+        .unwrap_or_default();
+    let error = Diagnostic::new(
+        Fault::Underivable,
+        layout.problem.equations[0].span,
+        format!(
+            "with {} split, no invariant is feasible{why}",
+            layout.split_text()
+        ),
+    );
+    match layout.problem.pivoting() {
+        Some(_) => {
+            error.help("pivots are chosen from the top left, so the lower factor comes first")
+        }
+        None => error,
+    }
+}

@@ -1,0 +1,214 @@
+//! What a worksheet asks for: its operands and equations, checked and brought to normal form.
+
+mod assignment;
+mod inverses;
+mod normal_form;
+mod operands;
+mod pivoting;
+mod placement;
+mod polynomial;
+mod posts;
+mod symmetry;
+
+use std::sync::Arc;
+
+pub use operands::Operand;
+pub(crate) use placement::Workspace;
+
+use crate::diagnostic::{Diagnostic, Fault, Span, listed};
+use crate::limits;
+use crate::notation::{Expr, ExprKind, Function, Relation};
+use crate::problem::{DimId, Problem};
+use crate::structure::{Flavour, Side};
+use crate::syntax::{Word, Worksheet};
+
+/// The declarations and the postcondition of a worksheet.
+#[derive(Clone, Debug)]
+pub struct Specification {
+    /// The operation's name, as written.
+    pub name: String,
+    /// What a statement calls it: an identifier that means nothing else.
+    pub identifier: String,
+    /// Its title, if it has one. It may hold any text.
+    pub title: Option<String>,
+    /// The operands, in declared order.
+    pub operands: Vec<Operand>,
+    /// The postcondition, as written.
+    pub posts: Vec<Relation>,
+    /// The dimensions, the parameters and the flavour; it has no equations yet.
+    pub signature: Problem,
+    /// The `partition` lines.
+    pub(crate) splits: Vec<Vec<DimId>>,
+    shapes: Vec<(Option<DimId>, Option<DimId>)>,
+}
+
+/// How to get from the postcondition to a problem. Anything but the default costs storage.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Strategy {
+    /// A product with an inverse becomes a result of its own, even if it could be multiplied away.
+    pub name_inverses: bool,
+    pub workspace: Workspace,
+}
+
+impl Specification {
+    /// Reports every independent mistake in `errors`, which may hold some already.
+    pub(crate) fn new(
+        sheet: &Worksheet,
+        default_name: &str,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Option<Specification> {
+        let declared = operands::declare(sheet, errors);
+        let shapes = posts::check(sheet, &declared, errors);
+        let mut signature = declared.signature;
+        signature.flavour = flavour(sheet, declared.hermitian, declared.symmetric);
+        let mut splits: Vec<Vec<DimId>> = Vec::new();
+        for words in &sheet.partitions {
+            match split(words, &signature) {
+                Ok(split) if splits.contains(&split) => {}
+                Ok(split) => splits.push(split),
+                Err(_)
+                    if words
+                        .iter()
+                        .any(|word| sheet.unread_words.contains(&word.text)) => {}
+                Err(error) => errors.push(error),
+            }
+        }
+        if errors.is_empty() && sheet.posts.is_empty() {
+            let help = "declare the operands with `in` and `out`, then say what to compute: `post L * x = b`";
+            errors.push(
+                Diagnostic::new(
+                    Fault::Syntax,
+                    Span::default(),
+                    "the worksheet has no `post` line",
+                )
+                .help(help),
+            );
+        }
+        let name = sheet
+            .name
+            .as_ref()
+            .map_or(default_name, |word| &word.text)
+            .to_owned();
+        errors.is_empty().then(|| Specification {
+            identifier: identifier(&name),
+            name,
+            title: sheet.title.clone(),
+            operands: declared.operands,
+            posts: sheet.posts.clone(),
+            signature,
+            splits,
+            shapes,
+        })
+    }
+
+    /// The problems that this stands for: one, or two if an inverse can be cleared from either side.
+    pub(crate) fn forms(&self, strategy: Strategy) -> Result<Vec<Arc<Problem>>, Vec<Diagnostic>> {
+        let mut forms: Vec<Arc<Problem>> = Vec::new();
+        let mut failure = None;
+        for side in [Side::Left, Side::Right] {
+            let draft = normal_form::normalise(self, side, strategy.name_inverses)
+                .map_err(|error| vec![error]);
+            match draft.and_then(|draft| placement::place(self, draft, strategy.workspace)) {
+                Ok(problem) if forms.iter().any(|form| **form == problem) => {}
+                Ok(problem) => forms.push(Arc::new(problem)),
+                Err(errors) => failure = failure.or(Some(errors)),
+            }
+        }
+        failure.filter(|_| forms.is_empty()).map_or(Ok(forms), Err)
+    }
+}
+
+fn identifier(name: &str) -> String {
+    let plain: String = name
+        .chars()
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .collect();
+    match plain.chars().next() {
+        _ if Function::named(&plain).is_some() || plain == "I" => format!("{plain}_op"),
+        Some(first) if first.is_ascii_alphabetic() => plain,
+        _ if plain.chars().all(|c| c == '_') => "op".to_owned(),
+        _ => format!("op_{plain}"),
+    }
+}
+
+fn split(words: &[Word], signature: &Problem) -> Result<Vec<DimId>, Diagnostic> {
+    let names = || {
+        signature
+            .dimensions
+            .iter()
+            .map(|dimension| dimension.name.as_str())
+    };
+    let mut split = Vec::new();
+    for word in words {
+        let Some(dimension) = names().position(|name| name == word.text) else {
+            let message = format!("`{}` is not a dimension of any operand", word.text);
+            let error = Diagnostic::new(Fault::Declaration, word.span, message);
+            return Err(error.help(format!("the dimensions are {}", listed(names(), "and"))));
+        };
+        split.push(signature.leader(dimension));
+    }
+    split.sort_unstable();
+    split.dedup();
+    if split.len() > limits::SPLIT_DIMENSIONS {
+        let message = format!(
+            "at most {} dimensions can be split at once",
+            limits::SPLIT_DIMENSIONS
+        );
+        return Err(Diagnostic::new(
+            Fault::Limit,
+            words[0].span.to(words[words.len() - 1].span),
+            message,
+        ));
+    }
+    Ok(split)
+}
+
+/// Every formula of the worksheet counts, so that an update is judged as its author meant it.
+fn flavour(sheet: &Worksheet, mut conjugating: bool, mut plain: bool) -> Flavour {
+    let invariants = sheet
+        .variants
+        .iter()
+        .filter_map(|variant| variant.invariant.as_ref());
+    let relations = sheet.posts.iter().chain(
+        sheet
+            .pmes
+            .iter()
+            .chain(invariants)
+            .flat_map(|section| &section.lines),
+    );
+    let updates = sheet
+        .variants
+        .iter()
+        .flat_map(|variant| [&variant.unblocked, &variant.blocked])
+        .flatten();
+    let values = updates
+        .flat_map(|section| &section.lines)
+        .map(|assignment| &assignment.value);
+    let is_permutation =
+        |expr: &Expr| matches!(expr.kind, ExprKind::Function(Function::Permutation, _));
+    for formula in relations
+        .flat_map(|relation| [&relation.left, &relation.right])
+        .chain(values)
+    {
+        formula.walk(&mut |expr| match &expr.kind {
+            ExprKind::Adjoint(inner) => conjugating |= !is_permutation(inner),
+            ExprKind::Transpose(inner) => plain |= !is_permutation(inner),
+            ExprKind::Function(
+                Function::Read {
+                    structure: crate::Structure::Symmetric(_),
+                    hermitian,
+                },
+                _,
+            ) => {
+                conjugating |= hermitian;
+                plain |= !hermitian;
+            }
+            _ => {}
+        });
+    }
+    match (conjugating, plain) {
+        (true, true) => Flavour::Real,
+        (true, false) => Flavour::Adjoint,
+        (false, _) => Flavour::Transpose,
+    }
+}

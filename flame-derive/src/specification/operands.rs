@@ -1,0 +1,475 @@
+//! The declarations: what each operand is, and where it is stored.
+
+use crate::diagnostic::{Diagnostic, Fault, Span, listed};
+use crate::limits;
+use crate::problem::{Access, DimId, Dimension, Problem, Store, StoreId, Value, ValueId};
+use crate::structure::{Flavour, Half, Region, Structure};
+use crate::syntax::{Declaration, Role, Size, Word, Worksheet};
+
+const PROPERTIES: [&str; 8] = [
+    "lower",
+    "upper",
+    "unit",
+    "diagonal",
+    "symmetric",
+    "hermitian",
+    "triangular",
+    "overwrites",
+];
+
+/// A declared operand.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    /// Its name.
+    pub name: String,
+    /// Input, output or both.
+    pub role: Role,
+    /// Its rows; `None` is one row.
+    pub rows: Option<DimId>,
+    /// Its columns; `None` is one column.
+    pub columns: Option<DimId>,
+    /// Its structure.
+    pub structure: Structure,
+    /// It was declared `hermitian`.
+    pub hermitian: bool,
+    /// It holds interchanges.
+    pub pivots: bool,
+    /// The parameter that holds it: on entry for an input, on exit for an output. A square operand
+    /// in a trapezoid's store is its leading part.
+    pub store: StoreId,
+    /// The index of the operand that it overwrites.
+    pub overwrites: Option<usize>,
+    pub(crate) old: Option<ValueId>,
+    pub(crate) new: Option<ValueId>,
+    pub(crate) span: Span,
+}
+
+pub(super) struct Declared {
+    pub operands: Vec<Operand>,
+    pub signature: Problem,
+    pub hermitian: bool,
+    pub symmetric: bool,
+    /// Names whose declarations were wrong.
+    pub faulty: Vec<String>,
+}
+
+fn wrong(span: Span, message: String) -> Diagnostic {
+    Diagnostic::new(Fault::Declaration, span, message)
+}
+
+pub(super) fn declare(sheet: &Worksheet, errors: &mut Vec<Diagnostic>) -> Declared {
+    let signature = Problem::empty(Flavour::Transpose);
+    let mut declared = Declared {
+        operands: Vec::new(),
+        signature,
+        hermitian: false,
+        symmetric: false,
+        faulty: sheet.unread_words.clone(),
+    };
+    let mut overwritten: Vec<Option<Word>> = Vec::new();
+    for (index, declaration) in sheet.declarations.iter().enumerate() {
+        if index == limits::OPERANDS {
+            let message = format!("more than {} operands", limits::OPERANDS);
+            errors.push(Diagnostic::new(
+                Fault::Limit,
+                declaration.name.span,
+                message,
+            ));
+        }
+        match (index < limits::OPERANDS).then(|| declared.add(declaration)) {
+            Some(Ok(target)) => overwritten.push(target),
+            failure => {
+                errors.extend(failure.and_then(Result::err));
+                declared.faulty.push(declaration.name.text.clone());
+            }
+        }
+    }
+    for (index, target) in overwritten.iter().enumerate() {
+        errors.extend(
+            target
+                .as_ref()
+                .and_then(|target| declared.overwrite(index, target).err()),
+        );
+    }
+    if let Some(extra) = declared
+        .operands
+        .iter()
+        .filter(|operand| operand.role != Role::In)
+        .nth(limits::OUTPUTS)
+    {
+        errors.push(Diagnostic::new(
+            Fault::Limit,
+            extra.span,
+            format!("more than {} outputs", limits::OUTPUTS),
+        ));
+    }
+    declared.allot_storage();
+    declared
+}
+
+impl Declared {
+    pub fn operand(&self, name: &str) -> Option<&Operand> {
+        self.operands.iter().find(|operand| operand.name == name)
+    }
+
+    /// Returns the name that the operand overwrites.
+    fn add(&mut self, declaration: &Declaration) -> Result<Option<Word>, Diagnostic> {
+        let Word { text: name, span } = declaration.name.clone();
+        if self.operand(&name).is_some() {
+            return Err(wrong(span, format!("`{name}` is declared twice"))
+                .help("an operand updated in place is `inout`"));
+        }
+        if name == "I" {
+            return Err(wrong(
+                span,
+                "`I` is the identity, and cannot name an operand".to_owned(),
+            ));
+        }
+        if name.contains('_') {
+            let message =
+                format!("`{name}` has an underscore, which is kept for blocks such as `A_TL`");
+            return Err(wrong(span, message).help("an operand's name is letters and digits"));
+        }
+        let (rows, columns) = match &declaration.size {
+            Size::Scalar => (None, None),
+            Size::Pivots(length) | Size::Vector(length) => (self.dimension(length)?, None),
+            Size::Matrix(rows, columns) => (self.dimension(rows)?, self.dimension(columns)?),
+        };
+        let pivots = matches!(declaration.size, Size::Pivots(_));
+        let properties = Properties::read(&declaration.properties)?;
+        if pivots && (declaration.role != Role::Out || properties.overwrites.is_some()) {
+            return Err(wrong(
+                span,
+                format!("the pivots `{name}` must be an `out` with storage of its own"),
+            )
+            .help("interchanges that are given can be applied to the other operands beforehand"));
+        }
+        if let (Some(target), Role::In | Role::InOut) = (&properties.overwrites, declaration.role) {
+            return Err(wrong(
+                target.span,
+                format!("`{name}` is an input, and only an `out` overwrites another operand"),
+            ));
+        }
+        let structure = properties.structure(&declaration.name)?;
+        self.fit_structure(&declaration.name, structure, rows, columns)?;
+        self.hermitian |= properties.has("hermitian");
+        self.symmetric |= properties.has("symmetric");
+        let (role, hermitian) = (declaration.role, properties.has("hermitian"));
+        let (store, overwrites, old, new) = (0, None, None, None);
+        self.operands.push(Operand {
+            name,
+            role,
+            rows,
+            columns,
+            structure,
+            hermitian,
+            pivots,
+            store,
+            overwrites,
+            old,
+            new,
+            span,
+        });
+        Ok(properties.overwrites)
+    }
+
+    fn dimension(&mut self, word: &Word) -> Result<Option<DimId>, Diagnostic> {
+        if word.text == "1" {
+            return Ok(None);
+        }
+        if !word.text.starts_with(char::is_alphabetic) {
+            let message = format!("a size is a name, such as `n`, not `{}`", word.text);
+            return Err(
+                wrong(word.span, message).help("an algorithm is derived for all sizes at once")
+            );
+        }
+        let dimensions = &mut self.signature.dimensions;
+        let known = dimensions
+            .iter()
+            .position(|dimension| dimension.name == word.text);
+        Ok(known.or_else(|| {
+            dimensions.push(Dimension {
+                name: word.text.clone(),
+                at_least: None,
+            });
+            Some(dimensions.len() - 1)
+        }))
+    }
+
+    fn fit_structure(
+        &mut self,
+        name: &Word,
+        structure: Structure,
+        rows: Option<DimId>,
+        columns: Option<DimId>,
+    ) -> Result<(), Diagnostic> {
+        let (long, short) = match (structure, rows, columns) {
+            (Structure::General, ..) => return Ok(()),
+            (_, Some(rows), Some(columns)) if rows == columns => return Ok(()),
+            (
+                Structure::Triangular {
+                    half: Half::Lower, ..
+                },
+                Some(rows),
+                Some(columns),
+            ) => (rows, columns),
+            (Structure::Triangular { .. }, Some(rows), Some(columns)) => (columns, rows),
+            _ => {
+                let size = self.signature.size_text(rows, columns);
+                let message = format!(
+                    "`{}` is {size}, but only a square matrix has such a structure",
+                    name.text
+                );
+                return Err(Diagnostic::new(Fault::Sizes, name.span, message));
+            }
+        };
+        let dimensions = &mut self.signature.dimensions;
+        let long_leads = dimensions
+            .iter()
+            .any(|dimension| dimension.at_least == Some(long));
+        if long_leads
+            || dimensions[short].at_least.is_some()
+            || dimensions[long]
+                .at_least
+                .is_some_and(|other| other != short)
+        {
+            let (long, short) = (&dimensions[long].name, &dimensions[short].name);
+            let message = format!(
+                "the trapezoid `{}` needs {long} >= {short}, and another ties these sizes otherwise",
+                name.text
+            );
+            return Err(Diagnostic::new(Fault::Sizes, name.span, message)
+                .help("a dimension is the long side of trapezoids with one short side, or a short side, but not both"));
+        }
+        dimensions[long].at_least = Some(short);
+        Ok(())
+    }
+
+    fn overwrite(&mut self, index: usize, target: &Word) -> Result<(), Diagnostic> {
+        let Some(host) = self
+            .operands
+            .iter()
+            .position(|operand| operand.name == target.text)
+        else {
+            let error = wrong(target.span, format!("`{}` is not declared", target.text));
+            let error = error.suggest(
+                &target.text,
+                self.operands.iter().map(|operand| operand.name.as_str()),
+            );
+            return if self.faulty.contains(&target.text) {
+                Ok(())
+            } else {
+                Err(error)
+            };
+        };
+        let (output, input) = (&self.operands[index], &self.operands[host]);
+        let (name, host_name, region) = (&output.name, &input.name, output.structure.stored());
+        if input.role != Role::In {
+            return Err(wrong(
+                target.span,
+                format!(
+                    "`{name}` can overwrite only an `in` operand, and `{host_name}` is not one"
+                ),
+            ));
+        }
+        if !self.signature.fits(
+            (output.rows, output.columns),
+            region,
+            (input.rows, input.columns),
+        ) {
+            let [own, other] = [output, input]
+                .map(|operand| self.signature.size_text(operand.rows, operand.columns));
+            let message = format!(
+                "`{name}` is {own}, so it cannot overwrite `{host_name}`, which is {other}"
+            );
+            return Err(Diagnostic::new(Fault::Sizes, target.span, message)
+                .help("leave out `overwrites` to give it storage of its own"));
+        }
+        let stored = input.structure.stored();
+        if region.below != region.above
+            && stored.below != stored.above
+            && region.below != stored.below
+        {
+            let (own, other) = (region.describe(), stored.describe());
+            let message = format!(
+                "`{name}` needs the {own} of `{host_name}`, of which only the {other} is stored"
+            );
+            return Err(wrong(target.span, message)
+                .help("store both in the same triangle, or leave out `overwrites`"));
+        }
+        let mut siblings = self
+            .operands
+            .iter()
+            .filter(|other| other.overwrites == Some(host));
+        if let Some(other) = siblings.find(|other| other.structure.stored().overlaps(region)) {
+            let overlap = other.structure.stored().and(region);
+            let message = format!(
+                "`{}` and `{name}` overlap: both need the {} of `{host_name}`",
+                other.name,
+                overlap.describe()
+            );
+            return Err(wrong(target.span, message).help(match overlap {
+                Region::DIAGONAL => "make one of them `unit`, so that its diagonal is not stored",
+                _ => "give one of them storage of its own, or let it overwrite another input",
+            }));
+        }
+        self.operands[index].overwrites = Some(host);
+        Ok(())
+    }
+
+    fn allot_storage(&mut self) {
+        let Problem { stores, values, .. } = &mut self.signature;
+        for operand in self
+            .operands
+            .iter_mut()
+            .filter(|operand| operand.overwrites.is_none())
+        {
+            let access = match operand.role {
+                Role::In => Access::Read,
+                Role::Out => Access::Write,
+                Role::InOut => Access::Update,
+            };
+            operand.store = stores.len();
+            let Operand {
+                rows,
+                columns,
+                structure,
+                pivots,
+                ..
+            } = *operand;
+            stores.push(Store {
+                name: operand.name.clone(),
+                rows,
+                columns,
+                structure,
+                access,
+                pivots,
+            });
+        }
+        for index in 0..self.operands.len() {
+            let store = self.operands[self.operands[index].overwrites.unwrap_or(index)].store;
+            let operand = &mut self.operands[index];
+            operand.store = store;
+            if operand.overwrites.is_some() {
+                stores[store].access = Access::Update;
+                let (held, needed) = (stores[store].structure.stored(), operand.structure.stored());
+                if !held.covers(needed) {
+                    stores[store].structure = held.or(needed).structure();
+                }
+            }
+            let Operand {
+                rows,
+                columns,
+                structure,
+                role,
+                ..
+            } = *operand;
+            let mut value = |known: bool| {
+                let (name, origin) = (operand.name.clone(), operand.name.clone());
+                let real_diagonal = matches!(structure, Structure::Symmetric(_));
+                values.push(Value {
+                    name,
+                    origin,
+                    rows,
+                    columns,
+                    structure,
+                    store,
+                    known,
+                    real_diagonal,
+                });
+                values.len() - 1
+            };
+            (operand.old, operand.new) = (
+                (role != Role::Out).then(|| value(true)),
+                (role != Role::In).then(|| value(false)),
+            );
+        }
+    }
+}
+
+struct Properties {
+    words: Vec<String>,
+    overwrites: Option<Word>,
+}
+
+impl Properties {
+    fn read(properties: &[Vec<Word>]) -> Result<Properties, Diagnostic> {
+        let mut read = Properties {
+            words: Vec::new(),
+            overwrites: None,
+        };
+        for property in properties {
+            let mut words = property.iter();
+            while let Some(word) = words.next() {
+                let lowered = word.text.to_lowercase();
+                if lowered == "overwrites" {
+                    let missing = || {
+                        wrong(
+                            word.span,
+                            "expected the name of an input after `overwrites`".to_owned(),
+                        )
+                    };
+                    if read
+                        .overwrites
+                        .replace(words.next().ok_or_else(missing)?.clone())
+                        .is_some()
+                    {
+                        return Err(wrong(
+                            word.span,
+                            "an output overwrites only one input".to_owned(),
+                        ));
+                    }
+                } else if PROPERTIES.contains(&lowered.as_str()) {
+                    read.words.push(lowered);
+                } else {
+                    let all = "the properties are lower, upper, unit lower, unit upper, diagonal, symmetric, hermitian and overwrites";
+                    return Err(
+                        wrong(word.span, format!("`{}` is not a property", word.text))
+                            .help(all)
+                            .suggest(&lowered, PROPERTIES),
+                    );
+                }
+            }
+        }
+        Ok(read)
+    }
+
+    fn has(&self, word: &str) -> bool {
+        self.words.iter().any(|own| own == word)
+    }
+
+    fn structure(&self, name: &Word) -> Result<Structure, Diagnostic> {
+        let half = if self.has("upper") {
+            Half::Upper
+        } else {
+            Half::Lower
+        };
+        let halves = usize::from(self.has("lower")) + usize::from(self.has("upper"));
+        let triangular = self.has("unit") || self.has("triangular");
+        match (
+            self.has("symmetric") || self.has("hermitian"),
+            self.has("diagonal"),
+            halves,
+        ) {
+            _ if self.words.is_empty() => Ok(Structure::General),
+            (true, false, 0 | 1) if !triangular => Ok(Structure::Symmetric(half)),
+            (false, true, 0) if !triangular => Ok(Structure::Diagonal),
+            (false, false, 1) => Ok(Structure::Triangular {
+                half,
+                unit: self.has("unit"),
+            }),
+            (false, false, 0) => Err(wrong(
+                name.span,
+                format!("say which triangle `{}` has: `lower` or `upper`", name.text),
+            )),
+            _ => Err(wrong(
+                name.span,
+                format!(
+                    "`{}` cannot be {} at once",
+                    name.text,
+                    listed(&self.words, "and")
+                ),
+            )),
+        }
+    }
+}

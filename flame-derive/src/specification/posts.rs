@@ -1,0 +1,175 @@
+//! The names and sizes in the `post` lines.
+
+use super::operands::Declared;
+use crate::diagnostic::{Diagnostic, Fault};
+use crate::layout::Extent;
+use crate::limits;
+use crate::notation::{Expr, ExprKind, Function, Relation};
+use crate::problem::DimId;
+use crate::sizes::{Length, Scope, Shape};
+use crate::syntax::{Role, Worksheet};
+
+/// Returns the size of each equation that has no mistake.
+pub(super) fn check(
+    sheet: &Worksheet,
+    declared: &Declared,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<(Option<DimId>, Option<DimId>)> {
+    if let Some(extra) = sheet.posts.get(limits::OUTPUTS) {
+        errors.push(Diagnostic::new(
+            Fault::Limit,
+            extra.span(),
+            format!("more than {} equations", limits::OUTPUTS),
+        ));
+        return Vec::new();
+    }
+    let mut shapes = Vec::new();
+    for post in &sheet.posts {
+        let mut sound = true;
+        for side in [&post.left, &post.right] {
+            side.walk(&mut |expr| {
+                let Some(error) = misuse(expr, declared) else { return };
+                sound = false;
+                let blamed = matches!(&expr.kind, ExprKind::Name(symbol) if declared.faulty.contains(&symbol.text));
+                if !blamed && errors.len() < limits::DIAGNOSTICS && errors.iter().all(|known| known.message != error.message) {
+                    errors.push(error);
+                }
+            });
+        }
+        match sound.then(|| size(post, declared)) {
+            Some(Ok(size)) => shapes.push(size),
+            failure => errors.extend(failure.and_then(Result::err)),
+        }
+    }
+    let mentioned: Vec<&str> = sheet
+        .posts
+        .iter()
+        .flat_map(|post| [post.left.names(), post.right.names()].concat())
+        .collect();
+    let misspelt = mentioned
+        .iter()
+        .any(|name| declared.operand(name).is_none());
+    for output in declared
+        .operands
+        .iter()
+        .filter(|operand| operand.role != Role::In && !misspelt && !sheet.posts.is_empty())
+    {
+        if !mentioned.contains(&output.name.as_str()) && !declared.faulty.contains(&output.name) {
+            let message = format!(
+                "nothing determines `{}`: it is in no `post` line",
+                output.name
+            );
+            errors.push(
+                Diagnostic::new(Fault::Underivable, output.span, message)
+                    .help("add an equation for it, or remove it"),
+            );
+        }
+    }
+    shapes
+}
+
+fn size(
+    post: &Relation,
+    declared: &Declared,
+) -> Result<(Option<DimId>, Option<DimId>), Diagnostic> {
+    let (left, right) = (
+        declared.numeric(&post.left)?,
+        declared.numeric(&post.right)?,
+    );
+    Ok(
+        match declared.common((&post.left, &left), (&post.right, &right), "equal")? {
+            Shape::Matrix(rows, columns) => (rows[0].dimension(), columns[0].dimension()),
+            _ => (None, None),
+        },
+    )
+}
+
+/// What is wrong with this part of a postcondition, whatever is around it.
+fn misuse(expr: &Expr, declared: &Declared) -> Option<Diagnostic> {
+    let wrong = |message: String| Diagnostic::new(Fault::Declaration, expr.span, message);
+    let allowed =
+        "a postcondition has operands, numbers, `I`, `+ - * /`, `'`, `^T`, `inv`, `old` and `P`";
+    match &expr.kind {
+        ExprKind::Name(symbol) if declared.operand(&symbol.text).is_none() => {
+            let names = declared
+                .operands
+                .iter()
+                .map(|operand| operand.name.as_str());
+            let help = format!("declare it, for instance `in {symbol} : n x n`");
+            Some(
+                wrong(format!("`{symbol}` is not declared"))
+                    .help(help)
+                    .suggest(&symbol.text, names),
+            )
+        }
+        ExprKind::Function(Function::Old, inner) => {
+            let output = inner
+                .names()
+                .into_iter()
+                .filter_map(|name| declared.operand(name))
+                .find(|operand| operand.role == Role::Out)?;
+            let help = format!(
+                "declare it `inout {}` if it is updated in place",
+                output.name
+            );
+            Some(
+                wrong(format!(
+                    "`{}` is an output, so it has no old value",
+                    output.name
+                ))
+                .help(help),
+            )
+        }
+        ExprKind::Function(Function::Inverse | Function::Permutation, _) => None,
+        ExprKind::Function(Function::Sqrt, _) => Some(
+            wrong("`sqrt` cannot stand in a postcondition".to_owned())
+                .help("state it as a square: `rho * rho = alpha`"),
+        ),
+        ExprKind::Function(function, _) => Some(
+            wrong(format!(
+                "`{}` cannot stand in a postcondition",
+                function.name()
+            ))
+            .help(allowed),
+        ),
+        ExprKind::Call(name, _) if declared.operand(name).is_some() => {
+            Some(wrong(format!("`{name}` is not a function")).help("a product needs its `*`"))
+        }
+        ExprKind::Call(name, _) => Some(
+            wrong(format!("`{name}` is not a function"))
+                .help(allowed)
+                .suggest(name, ["inv", "old"]),
+        ),
+        ExprKind::Grid(_) | ExprKind::Shared(..) | ExprKind::Part(..) => Some(
+            wrong("a postcondition speaks of whole operands, not of blocks".to_owned())
+                .help(allowed),
+        ),
+        _ => None,
+    }
+}
+
+impl Scope for Declared {
+    fn leaf(&self, expr: &Expr) -> Result<Shape, Diagnostic> {
+        let operand = self.operand(&expr.to_string());
+        let operand = operand.ok_or_else(|| {
+            Diagnostic::new(
+                Fault::Declaration,
+                expr.span,
+                format!("`{expr}` is not declared"),
+            )
+        })?;
+        let (rows, columns) = (Extent::whole(operand.rows), Extent::whole(operand.columns));
+        Ok(if operand.pivots {
+            Shape::Pivots(vec![rows])
+        } else {
+            Shape::of(rows, columns)
+        })
+    }
+
+    fn count(&self, length: &Length, noun: &str) -> String {
+        match length[0].dimension() {
+            Some(dimension) => format!("{} {noun}s", self.signature.dimensions[dimension].name),
+            None => format!("one {noun}"),
+        }
+    }
+}

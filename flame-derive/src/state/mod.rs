@@ -1,0 +1,171 @@
+//! What the storage holds when some tasks are done: an invariant, or the state around an update.
+
+mod writer;
+
+use std::sync::Arc;
+
+pub(crate) use writer::Writer;
+
+use crate::layout::{Block, Layout, Place};
+use crate::notation::Relation;
+use crate::pme::Pme;
+use crate::problem::{Problem, StoreId};
+use crate::tasks::{Kind, TaskSet, Tasks};
+
+/// How far the computation has come in a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Progress {
+    /// Nothing is computed there: it is not stored, or only read.
+    Unused,
+    /// It is as it was when the loop started.
+    Untouched,
+    /// It is partly updated.
+    Partial,
+    /// It holds its result.
+    Final,
+}
+
+/// One block of a [`State`].
+#[derive(Clone, Debug)]
+pub struct BlockState {
+    /// The block.
+    pub block: Block,
+    /// How far it has come.
+    pub progress: Progress,
+    /// Storage on the left, value on the right. There is none for an unused block or one that holds
+    /// nothing yet, and several if different equations compute its triangles.
+    pub holds: Vec<Relation>,
+}
+
+/// The contents of all storage that a loop writes, pivots aside.
+///
+/// With pivoting, the rows (or columns) of a result stand in the order that the interchanges so far
+/// have given them.
+#[derive(Clone, Debug)]
+pub struct State {
+    /// Each store with its blocks, row by row.
+    pub stores: Vec<(StoreId, Vec<Vec<BlockState>>)>,
+    /// The equations that define the results which the blocks name.
+    pub definitions: Vec<Relation>,
+}
+
+impl State {
+    pub(crate) fn new(tasks: &Tasks, layout: &Layout, done: &TaskSet) -> State {
+        let (pme, writer) = (&tasks.pme, Writer::new(layout, true));
+        let mut written: Vec<StoreId> = layout
+            .problem
+            .equations
+            .iter()
+            .map(|equation| equation.store)
+            .collect();
+        written.sort_unstable();
+        written.dedup();
+        let cells = || 0..pme.cells.len();
+        let block_state = |block: Block| {
+            let is_here = |cell: &usize| {
+                Place::Store(pme.equation(*cell).store) == block.place
+                    && pme.cells[*cell].position == block.position()
+            };
+            let here: Vec<usize> = cells()
+                .filter(is_here)
+                .filter(|&cell| !writer.is_void(pme, cell))
+                .collect();
+            let mut stages: Vec<Progress> = here
+                .iter()
+                .map(|&cell| progress(tasks, cell, done))
+                .collect();
+            stages.dedup();
+            let progress = if stages.len() > 1 {
+                Progress::Partial
+            } else {
+                stages.pop().unwrap_or(Progress::Unused)
+            };
+            let holds = here.iter().filter_map(|&cell| {
+                Some(Relation {
+                    left: writer.storage(pme, cell),
+                    right: writer.contents(tasks, cell, done)?,
+                })
+            });
+            BlockState {
+                block,
+                progress,
+                holds: holds.collect(),
+            }
+        };
+        let grid = |store: StoreId| {
+            layout.grid(store).into_iter().map(|row| {
+                row.into_iter()
+                    .map(|(block, _)| block_state(block))
+                    .collect()
+            })
+        };
+        let is_solved = |cell: &usize| {
+            !pme.is_explicit(*cell)
+                && !writer.is_void(pme, *cell)
+                && progress(tasks, *cell, done) == Progress::Final
+        };
+        let panels = (0..layout.cut.parts)
+            .take_while(|&part| {
+                tasks
+                    .of_kind(Kind::Panel(part))
+                    .is_some_and(|task| done.contains(task))
+            })
+            .count();
+        State {
+            stores: written
+                .into_iter()
+                .map(|store| (store, grid(store).collect()))
+                .collect(),
+            definitions: cells()
+                .filter(is_solved)
+                .map(|cell| Writer::new(layout, false).permuted_equation(pme, cell, panels))
+                .collect(),
+        }
+    }
+
+    /// All blocks, store by store and row by row.
+    pub fn blocks(&self) -> impl Iterator<Item = &BlockState> {
+        self.stores
+            .iter()
+            .flat_map(|(_, rows)| rows.iter().flatten())
+    }
+
+    /// The lines of an `invariant` block: what the loop has touched.
+    pub fn relations(&self) -> Vec<Relation> {
+        self.blocks()
+            .filter(|block| block.progress > Progress::Untouched)
+            .flat_map(|block| block.holds.clone())
+            .collect()
+    }
+}
+
+impl Problem {
+    /// Its equations in normal form, with what is known on the right.
+    pub fn equations(self: &Arc<Problem>) -> Vec<Relation> {
+        let layout = Layout::new(self, &[], 2, false);
+        let writer = Writer::new(&layout, false);
+        Pme::new(layout.clone()).map_or_else(
+            |_| Vec::new(),
+            |pme| {
+                (0..pme.cells.len())
+                    .map(|cell| writer.equation(&pme, cell))
+                    .collect()
+            },
+        )
+    }
+}
+
+fn progress(tasks: &Tasks, cell: usize, done: &TaskSet) -> Progress {
+    let own: Vec<bool> = tasks
+        .of_cell(cell)
+        .map(|task| done.contains(task))
+        .collect();
+    let is_touched = done
+        .ones()
+        .any(|task| tasks.tasks[task].cells.contains(&cell));
+    match is_touched {
+        false => Progress::Untouched,
+        true if own.iter().all(|&is_done| is_done) => Progress::Final,
+        true => Progress::Partial,
+    }
+}

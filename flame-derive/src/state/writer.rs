@@ -1,0 +1,307 @@
+//! Blocks, products and block equations as formulas.
+
+use num_traits::One;
+
+use crate::layout::{Layout, Read};
+use crate::notation::{Expr, ExprKind, Function, Number, Relation, Signed};
+use crate::pme::{Pme, Product};
+use crate::problem::{Access, Equation, Factor, Problem};
+use crate::structure::{Region, Side};
+use crate::tasks::{Kind, TaskSet, Tasks};
+
+pub(crate) struct Writer<'a> {
+    layout: &'a Layout,
+    /// The result of an `inout` operand is marked `new`, since its bare name is the storage's.
+    marks_new: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(layout: &'a Layout, marks_new: bool) -> Writer<'a> {
+        Writer { layout, marks_new }
+    }
+
+    fn problem(&self) -> &Problem {
+        &self.layout.problem
+    }
+
+    /// A block of a value.
+    pub fn block(&self, read: Read) -> Expr {
+        let problem = self.problem();
+        let Some(value) = read.value.map(|value| &problem.values[value]) else {
+            return Expr::integer(0);
+        };
+        let name = Expr::from(
+            self.layout
+                .names
+                .symbol(&value.name, Some(read.block.position())),
+        );
+        let has_old = || {
+            problem
+                .values
+                .iter()
+                .any(|other| other.known && other.name == value.name)
+        };
+        let marked = match value.known {
+            true if problem.stores[value.store].access == Access::Update => {
+                name.apply(Function::Old)
+            }
+            false if self.marks_new && has_old() => name.apply(Function::New),
+            _ => name,
+        };
+        marked.flipped_if(read.flipped, problem.flavour)
+    }
+
+    fn monomial(&self, number: Number, reads: Vec<(Factor, Read)>, identity: bool) -> Signed {
+        let shown = reads
+            .into_iter()
+            .filter(|(_, read)| !(read.structure.is_unit() && self.layout.is_scalar(read.block)));
+        let (divisors, factors): (Vec<_>, Vec<_>) = shown.partition(|(factor, _)| factor.inverted);
+        let names = |reads: Vec<(Factor, Read)>| {
+            reads
+                .into_iter()
+                .map(|(_, read)| self.block(read))
+                .collect::<Vec<_>>()
+        };
+        let mut factors = names(factors);
+        factors.extend(identity.then(|| ExprKind::Identity.into()));
+        Signed::monomial(number, factors, names(divisors))
+    }
+
+    fn is_scalar(&self, equation: &Equation, position: (u8, u8)) -> bool {
+        self.layout
+            .is_scalar(self.layout.block(equation.store, position))
+    }
+
+    pub fn product(&self, product: &Product) -> Signed {
+        let (term, equation) = (
+            product.term(self.problem()),
+            &self.problem().equations[product.equation],
+        );
+        let identity = term.chain.is_empty()
+            && !self.is_scalar(equation, (product.parts[0], product.parts[0]));
+        self.monomial(term.number, product.reads(self.layout), identity)
+    }
+
+    /// The 1 x 1 diagonal block of a unit triangle, of which nothing is stored.
+    pub fn is_void(&self, pme: &Pme, cell: usize) -> bool {
+        !pme.cells[cell].region.on && self.is_scalar(pme.equation(cell), pme.cells[cell].position)
+    }
+
+    pub fn storage(&self, pme: &Pme, cell: usize) -> Expr {
+        let store = pme.equation(cell).store;
+        self.layout.region_expr(
+            store,
+            self.layout.block(store, pme.cells[cell].position),
+            pme.cells[cell].region,
+        )
+    }
+
+    /// The unknowns of a cell: `L_BL`, or `{L\U}_TL`.
+    pub fn result(&self, pme: &Pme, cell: usize) -> Expr {
+        let (equation, (row, column)) = (pme.equation(cell), pme.cells[cell].position);
+        let visible = if self.is_scalar(equation, (row, column)) && row == column {
+            Region::DIAGONAL
+        } else {
+            Region::FULL
+        };
+        let is_here = |unknown: &usize| {
+            self.problem().values[*unknown]
+                .structure
+                .stored()
+                .of_block(row, column)
+                .overlaps(visible)
+        };
+        match equation
+            .unknowns
+            .iter()
+            .copied()
+            .filter(is_here)
+            .collect::<Vec<_>>()
+            .as_slice()
+        {
+            &[only] => self
+                .layout
+                .read(Factor::of(only), row, column)
+                .map_or_else(|| Expr::integer(0), |read| self.block(read)),
+            several => {
+                let names = several
+                    .iter()
+                    .map(|&unknown| self.problem().values[unknown].name.clone())
+                    .collect();
+                ExprKind::Shared(
+                    names,
+                    self.layout
+                        .cut
+                        .subscript(equation.rows, equation.columns, (row, column)),
+                )
+                .into()
+            }
+        }
+    }
+
+    /// What a cell starts from, after the interchanges of this many panels.
+    fn start(&self, equation: &Equation, (row, column): (u8, u8), panels: usize) -> Option<Signed> {
+        let start = &equation.start;
+        let scalars = start
+            .scale
+            .scalars
+            .iter()
+            .filter_map(|&scalar| Some((scalar, self.layout.read(scalar, 0, 0)?)));
+        let mut reads: Vec<(Factor, Read)> = scalars.collect();
+        match (start.source, equation.pivoting.filter(|_| panels > 0)) {
+            _ if start.is_zero() => None,
+            (None, _) => (row == column).then(|| {
+                self.monomial(
+                    start.scale.number,
+                    reads,
+                    !self.is_scalar(equation, (row, column)),
+                )
+            }),
+            (Some(source), None) => {
+                reads.push((source, self.layout.read(source, row, column)?));
+                Some(self.monomial(start.scale.number, reads, false))
+            }
+            (Some(source), Some(pivoting)) => {
+                let whole = Expr::from(
+                    self.layout
+                        .names
+                        .symbol(&self.problem().values[source.value].name, None),
+                )
+                .apply(Function::Old);
+                let permuted = self.permuted(pivoting.store, 0..panels as u8, pivoting.side, whole);
+                let subscript =
+                    self.layout
+                        .cut
+                        .subscript(equation.rows, equation.columns, (row, column));
+                Some(Signed::monomial(
+                    start.scale.number,
+                    vec![if subscript.is_empty() {
+                        permuted
+                    } else {
+                        ExprKind::Part(Box::new(permuted), subscript).into()
+                    }],
+                    Vec::new(),
+                ))
+            }
+        }
+    }
+
+    fn permuted(
+        &self,
+        pivots: usize,
+        parts: std::ops::Range<u8>,
+        side: Side,
+        matrix: Expr,
+    ) -> Expr {
+        let name = &self.problem().stores[pivots].name;
+        let mut rows: Vec<Vec<Expr>> = parts
+            .map(|part| vec![self.layout.names.symbol(name, Some((part, 0))).into()])
+            .collect();
+        let pivots: Expr = if rows.len() == 1 {
+            rows.remove(0).remove(0)
+        } else {
+            ExprKind::Grid(rows).into()
+        };
+        let permutation = pivots
+            .apply(Function::Permutation)
+            .flipped_if(side == Side::Right, self.problem().flavour);
+        Expr::product(<[Expr; 2]>::from(side.orient(permutation, matrix)).into())
+    }
+
+    /// The start less these products; a start that is added to stands last, as in `A * x + old(y)`.
+    fn remainder<'p>(
+        &self,
+        pme: &Pme,
+        cell: usize,
+        products: impl Iterator<Item = &'p Product>,
+        panels: usize,
+    ) -> Expr {
+        let mut terms: Vec<Signed> = products
+            .map(|product| self.product(product).negated())
+            .collect();
+        let at = if terms.first().is_some_and(|first| !first.negative) {
+            terms.len()
+        } else {
+            0
+        };
+        terms.splice(
+            at..at,
+            self.start(pme.equation(cell), pme.cells[cell].position, panels),
+        );
+        Expr::sum(terms)
+    }
+
+    pub fn permuted_equation(&self, pme: &Pme, cell: usize, panels: usize) -> Relation {
+        let left = Expr::sum(
+            pme.cells[cell]
+                .solved
+                .iter()
+                .map(|product| self.product(product)),
+        );
+        Relation {
+            left,
+            right: self.remainder(pme, cell, pme.cells[cell].updates.iter(), panels),
+        }
+    }
+
+    /// A cell as an equation of the PME.
+    pub fn equation(&self, pme: &Pme, cell: usize) -> Relation {
+        let Relation { left, right } = self.permuted_equation(pme, cell, 1);
+        match pme
+            .equation(cell)
+            .pivoting
+            .filter(|_| pme.cells[cell].position == (1, 1))
+        {
+            Some(pivoting) => Relation {
+                left,
+                right: self.permuted(pivoting.store, 1..2, pivoting.side, right),
+            },
+            None => Relation { left, right },
+        }
+    }
+
+    /// What a cell holds when these tasks are done; `None` if nothing has been put there yet.
+    pub fn contents(&self, tasks: &Tasks, cell: usize, done: &TaskSet) -> Option<Expr> {
+        let (pme, equation) = (&tasks.pme, tasks.pme.equation(cell));
+        let own = || {
+            tasks
+                .of_cell(cell)
+                .map(|task| (&tasks.tasks[task], done.contains(task)))
+        };
+        if own().any(|(task, is_done)| {
+            is_done && matches!(task.kind, Kind::Solve { .. } | Kind::Panel(_))
+        }) {
+            return Some(self.result(pme, cell));
+        }
+        if equation.start.block_by_block && !own().any(|(_, is_done)| is_done) {
+            return self.original(pme, cell);
+        }
+        let (row, column) = pme.cells[cell].position;
+        let across = equation
+            .pivoting
+            .map(|pivoting| pivoting.side.orient(row, column).1);
+        let is_applied = |task: usize| matches!(tasks.tasks[task].kind, Kind::Swap { to, .. } if Some(to) == across);
+        let is_taken = |product: &&Product| {
+            own().any(|(task, is_done)| is_done && task.products.contains(product))
+        };
+        Some(self.remainder(
+            pme,
+            cell,
+            pme.cells[cell].updates.iter().filter(is_taken),
+            done.ones().filter(|&task| is_applied(task)).count(),
+        ))
+    }
+
+    fn original(&self, pme: &Pme, cell: usize) -> Option<Expr> {
+        let (row, column) = pme.cells[cell].position;
+        let old = Factor::of(self.problem().old_value(pme.equation(cell).store)?);
+        Some(
+            self.monomial(
+                Number::one(),
+                vec![(old, self.layout.read(old, row, column)?)],
+                false,
+            )
+            .term,
+        )
+    }
+}

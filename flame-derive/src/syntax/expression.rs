@@ -1,0 +1,166 @@
+//! Parse trees to formulas.
+
+use num_traits::{CheckedDiv, CheckedMul};
+use pest::iterators::Pair;
+
+use super::lines::Line;
+use super::statement::{Rule, word};
+use crate::diagnostic::{Diagnostic, Fault, Span};
+use crate::limits;
+use crate::notation::{Expr, ExprKind, Function, Number, Signed, Symbol};
+
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::new(
+        Fault::Limit,
+        span,
+        format!("this is nested more than {} levels deep", limits::NESTING),
+    )
+}
+
+pub(super) fn expression(pair: &Pair<'_, Rule>, line: &Line) -> Result<Expr, Diagnostic> {
+    let span = line.span(pair.as_span().start(), pair.as_span().end());
+    let parts: Vec<Pair<'_, Rule>> = pair.clone().into_inner().collect();
+    let of = |rule: Rule| parts.iter().filter(move |part| part.as_rule() == rule);
+    let subscript = || {
+        of(Rule::subscript)
+            .map(|part| part.as_str()[1..].to_owned())
+            .next()
+    };
+    let kind = match pair.as_rule() {
+        Rule::expression => sum(&parts, line)?.kind,
+        Rule::product => product(&parts, line)?.kind,
+        Rule::factor => factor(&parts, line)?.kind,
+        Rule::number => ExprKind::Number(number(pair.as_str()).ok_or_else(|| {
+            Diagnostic::new(
+                Fault::Limit,
+                span,
+                "this number is too long or too large to keep exactly",
+            )
+            .help("declare it as a scalar input")
+        })?),
+        Rule::call => call(parts[0].as_str(), expressions(&parts, line)?, span)?,
+        Rule::group => match (expression(&parts[1], line)?, subscript()) {
+            (whole, Some(subscript)) => ExprKind::Part(Box::new(whole), subscript),
+            (inner, None) => inner.kind,
+        },
+        Rule::grid => {
+            let row = |row: &Pair<'_, Rule>| {
+                expressions(&row.clone().into_inner().collect::<Vec<_>>(), line)
+            };
+            ExprKind::Grid(of(Rule::grid_row).map(row).collect::<Result<_, _>>()?)
+        }
+        Rule::shared => ExprKind::Shared(
+            of(Rule::name)
+                .map(|name| name.as_str().to_owned())
+                .collect(),
+            subscript().unwrap_or_default(),
+        ),
+        _ if pair.as_str() == "I" => ExprKind::Identity,
+        _ => ExprKind::Name(Symbol::plain(pair.as_str())),
+    };
+    Ok(Expr { kind, span })
+}
+
+fn expressions(parts: &[Pair<'_, Rule>], line: &Line) -> Result<Vec<Expr>, Diagnostic> {
+    parts
+        .iter()
+        .filter(|part| part.as_rule() == Rule::expression)
+        .map(|part| expression(part, line))
+        .collect()
+}
+
+fn depth(expr: &Expr) -> usize {
+    1 + expr.children().into_iter().map(depth).max().unwrap_or(0)
+}
+
+/// Operators nest without brackets too, as in `a / b / c` and `A'''`.
+fn nested(kind: ExprKind, span: Span) -> Result<Expr, Diagnostic> {
+    let expr = Expr { kind, span };
+    if depth(&expr) > 3 * limits::NESTING {
+        Err(too_deep(span))
+    } else {
+        Ok(expr)
+    }
+}
+
+fn sum(parts: &[Pair<'_, Rule>], line: &Line) -> Result<Expr, Diagnostic> {
+    let mut terms = Vec::new();
+    let mut negative = false;
+    for part in parts {
+        match part.as_rule() {
+            Rule::sign => negative = part.as_str() == "-",
+            _ => terms.push(Signed {
+                negative,
+                term: expression(part, line)?,
+            }),
+        }
+    }
+    Ok(Expr::sum(terms))
+}
+
+fn product(parts: &[Pair<'_, Rule>], line: &Line) -> Result<Expr, Diagnostic> {
+    let first = expression(&parts[0], line)?;
+    let mut span = first.span;
+    let mut factors = vec![first];
+    for step in parts[1..].chunks(2) {
+        let next = expression(&step[1], line)?;
+        let so_far = span;
+        span = span.to(next.span);
+        if step[0].as_rule() == Rule::times {
+            factors.push(next);
+        } else {
+            let dividend = Expr {
+                span: so_far,
+                ..Expr::product(factors)
+            };
+            factors = vec![nested(dividend.over(next).kind, span)?];
+        }
+    }
+    Ok(Expr::product(factors))
+}
+
+fn factor(parts: &[Pair<'_, Rule>], line: &Line) -> Result<Expr, Diagnostic> {
+    let signs = usize::from(parts[0].as_rule() == Rule::sign);
+    let mut value = expression(&parts[signs], line)?;
+    for mark in &parts[signs + 1..] {
+        let span = value.span.to(word(mark, line).span);
+        let kind = match mark.as_rule() {
+            Rule::adjoint => ExprKind::Adjoint(Box::new(value)),
+            Rule::transpose => ExprKind::Transpose(Box::new(value)),
+            _ => ExprKind::Function(Function::Inverse, Box::new(value)),
+        };
+        value = nested(kind, span)?;
+    }
+    Ok(Expr::sum([Signed {
+        negative: parts[0].as_str() == "-",
+        term: value,
+    }]))
+}
+
+fn call(name: &str, mut arguments: Vec<Expr>, span: Span) -> Result<ExprKind, Diagnostic> {
+    match Function::named(name) {
+        Some(function) if arguments.len() == 1 => Ok(arguments.remove(0).apply(function).kind),
+        Some(_) => Err(Diagnostic::new(
+            Fault::Syntax,
+            span,
+            format!("`{name}` takes one argument"),
+        )),
+        None => Ok(ExprKind::Call(name.to_owned(), arguments)),
+    }
+}
+
+fn number(text: &str) -> Option<Number> {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mantissa = Number::from_integer(format!("{whole}{fraction}").parse().ok()?);
+    let exponent = exponent
+        .parse::<i32>()
+        .ok()?
+        .checked_sub(fraction.len().try_into().ok()?)?;
+    let scale = Number::from_integer(10_i128.checked_pow(exponent.unsigned_abs())?);
+    if exponent < 0 {
+        mantissa.checked_div(&scale)
+    } else {
+        mantissa.checked_mul(&scale)
+    }
+}

@@ -1,0 +1,107 @@
+//! Worksheet text to statements. Nothing here knows what a name means.
+
+mod expected;
+mod expression;
+mod lines;
+mod statement;
+
+use crate::diagnostic::{Diagnostic, Fault, Span};
+use crate::limits;
+use crate::notation::{Assignment, Relation};
+
+const KEYWORDS: [&str; 10] = [
+    "operation",
+    "in",
+    "out",
+    "inout",
+    "post",
+    "partition",
+    "pme",
+    "variant",
+    "invariant",
+    "update",
+];
+
+/// A word of the worksheet, and where it stands.
+#[derive(Clone, Debug)]
+pub(crate) struct Word {
+    pub text: String,
+    pub span: Span,
+}
+
+/// What the operation does with an operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// `in`.
+    In,
+    /// `out`.
+    Out,
+    /// `inout`.
+    InOut,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Size {
+    Scalar,
+    Pivots(Word),
+    Vector(Word),
+    Matrix(Word, Word),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub role: Role,
+    pub name: Word,
+    pub size: Size,
+    pub properties: Vec<Vec<Word>>,
+}
+
+/// A heading and the lines under it.
+#[derive(Clone, Debug)]
+pub(crate) struct Section<T> {
+    pub heading: Span,
+    pub lines: Vec<T>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct WrittenVariant {
+    pub name: Word,
+    pub title: Option<String>,
+    pub invariant: Option<Section<Relation>>,
+    pub unblocked: Option<Section<Assignment>>,
+    pub blocked: Option<Section<Assignment>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Worksheet {
+    pub name: Option<Word>,
+    pub title: Option<String>,
+    pub declarations: Vec<Declaration>,
+    pub posts: Vec<Relation>,
+    pub partitions: Vec<Vec<Word>>,
+    pub pmes: Vec<Section<Relation>>,
+    pub variants: Vec<WrittenVariant>,
+    /// The names in statements that could not be read: no further error should blame them.
+    pub unread_words: Vec<String>,
+}
+
+/// Reads all that can be read, and reports the rest in `errors`.
+pub(crate) fn parse(source: &str, errors: &mut Vec<Diagnostic>) -> Worksheet {
+    if source.len() > limits::FILE_BYTES {
+        let message = format!(
+            "the worksheet has {} bytes; the limit is {}",
+            source.len(),
+            limits::FILE_BYTES
+        );
+        errors.push(Diagnostic::new(Fault::Limit, Span::default(), message));
+        return Worksheet::default();
+    }
+    let mut reader = statement::Reader::default();
+    for line in lines::statements(source, limits::STATEMENT_BYTES) {
+        if errors.len() >= limits::DIAGNOSTICS {
+            break;
+        }
+        errors.extend(reader.read(&line).err());
+    }
+    reader.worksheet
+}

@@ -1,0 +1,229 @@
+//! From an invariant to its algorithms: the update is the state after, less the state before.
+
+use std::collections::HashMap;
+
+use crate::algorithm::{Algorithm, Op, Routine, Statement, Temporary};
+use crate::diagnostic::Diagnostic;
+use crate::invariant::{Invariant, Split};
+use crate::layout::{Block, Layout, Place};
+use crate::lower::{Helpers, Lowered, Lowering};
+use crate::notation::{Symbol, block_stem, unused_name};
+use crate::staging::Stage;
+use crate::structure::Region;
+
+/// Makes the algorithms of one split, lowering each task only once.
+pub(crate) struct Builder<'a> {
+    split: &'a Split,
+    name: &'a str,
+    /// By stage, task and whether blocked.
+    lowered: HashMap<(bool, usize, bool), Result<Lowered, Diagnostic>>,
+    temporaries: usize,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(split: &'a Split, name: &'a str) -> Builder<'a> {
+        Builder {
+            split,
+            name,
+            lowered: HashMap::new(),
+            temporaries: 0,
+        }
+    }
+
+    pub fn routine(
+        &mut self,
+        invariant: &Invariant,
+        helpers: &mut Helpers,
+    ) -> Result<Routine, Diagnostic> {
+        let (before, after) = (
+            self.split.refined(invariant, false),
+            self.split.refined(invariant, true),
+        );
+        let tasks: Vec<usize> = self
+            .split
+            .fine
+            .order
+            .iter()
+            .copied()
+            .filter(|&task| after.contains(task) && !before.contains(task))
+            .collect();
+        Ok(Routine {
+            name: self.name.to_owned(),
+            unblocked: self.algorithm(invariant, &tasks, false, helpers)?,
+            blocked: self.algorithm(invariant, &tasks, true, helpers)?,
+        })
+    }
+
+    fn algorithm(
+        &mut self,
+        invariant: &Invariant,
+        tasks: &[usize],
+        blocked: bool,
+        helpers: &mut Helpers,
+    ) -> Result<Algorithm, Diagnostic> {
+        let split = self.split;
+        let staged = |stage: Stage| {
+            split
+                .staging
+                .iter()
+                .flat_map(move |staging| staging.tasks(stage))
+        };
+        let uncut = Layout::new(split.problem(), &[], 2, false);
+        let mut setup = Lowering::new(&uncut, blocked, helpers, &mut self.temporaries).starts();
+        setup.append(self.lower(true, staged(Stage::Before), blocked, helpers)?);
+        let updates = self.lower(false, tasks.iter().copied(), blocked, helpers)?;
+        let mut finish = self.lower(true, staged(Stage::After), blocked, helpers)?;
+        finish.append(Lowering::new(&uncut, blocked, helpers, &mut self.temporaries).deliveries());
+
+        let thirds = split.thirds(blocked);
+        let blocks = [setup.temporaries, updates.temporaries, finish.temporaries].concat();
+        Ok(Algorithm {
+            operation: self.name.to_owned(),
+            halves: split.coarse.pme.layout.clone(),
+            thirds: thirds.clone(),
+            sweeps: invariant.sweeps.clone(),
+            pivots_to_check: if blocked {
+                Vec::new()
+            } else {
+                late_divisors(thirds, &updates.statements)
+            },
+            setup: without_needless_zeros(setup.statements, thirds),
+            updates: without_needless_zeros(updates.statements, thirds),
+            finish: finish.statements,
+            temporaries: named(&blocks, thirds),
+        })
+    }
+
+    fn lower(
+        &mut self,
+        whole: bool,
+        tasks: impl Iterator<Item = usize>,
+        blocked: bool,
+        helpers: &mut Helpers,
+    ) -> Result<Lowered, Diagnostic> {
+        let (graph, layout) = match &self.split.staging {
+            Some(staging) if whole => (&*staging.whole, &staging.whole.pme.layout),
+            _ => (&self.split.fine, self.split.thirds(blocked)),
+        };
+        let mut all = Lowered::default();
+        for task in tasks {
+            let lower =
+                || Lowering::new(layout, blocked, helpers, &mut self.temporaries).task(graph, task);
+            all.append(
+                self.lowered
+                    .entry((whole, task, blocked))
+                    .or_insert_with(lower)
+                    .clone()?,
+            );
+        }
+        Ok(all)
+    }
+}
+
+/// A block that is zeroed and then added to is assigned instead.
+fn without_needless_zeros(mut statements: Vec<Statement>, layout: &Layout) -> Vec<Statement> {
+    for index in (0..statements.len()).rev() {
+        let Op::Zero { target: zeroed } = statements[index].op else {
+            continue;
+        };
+        let needs = statements[index].needs.clone();
+        let touches = |statement: &&mut Statement| {
+            let (writes, reads) = (
+                statement.op.writes(&layout.problem),
+                statement.op.reads(&layout.problem),
+            );
+            writes
+                .iter()
+                .map(|target| target.block)
+                .chain(reads.iter().map(|read| read.block))
+                .any(|block| block == zeroed.block)
+        };
+        let Some(next) = statements[index + 1..]
+            .iter_mut()
+            .find(touches)
+            .filter(|next| next.needs == needs)
+        else {
+            continue;
+        };
+        match &mut next.op {
+            Op::Add {
+                target, accumulate, ..
+            }
+            | Op::Product {
+                target, accumulate, ..
+            } if *target == zeroed => *accumulate = false,
+            Op::Scalar { target, value, .. } if *target == zeroed.block => {
+                value.retain(|term| {
+                    term.factors
+                        .iter()
+                        .all(|factor| factor.block != zeroed.block)
+                });
+            }
+            _ => continue,
+        }
+        next.kernel = crate::Kernel::of(&next.op, layout);
+        next.as_operation = None;
+        statements.remove(index);
+    }
+    statements
+}
+
+/// The diagonal entries that this iteration finishes, and only later ones divide by.
+fn late_divisors(layout: &Layout, updates: &[Statement]) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    for statement in updates {
+        let Op::Solve { factor, .. } = statement.op else {
+            continue;
+        };
+        let (Some(value), Place::Store(store)) = (factor.value, factor.block.place) else {
+            continue;
+        };
+        let entry = layout.block(store, (1, 1));
+        let is_checked = |other: &Statement| match &other.op {
+            Op::Divide { by, .. } => {
+                matches!(by.as_slice(), [only] if only.factors.iter().any(|read| read.block == entry))
+            }
+            Op::Sqrt { target, .. } => *target == entry,
+            _ => false,
+        };
+        let is_computed = !layout.problem.values[value].known
+            && factor.structure.stored().covers(Region::DIAGONAL);
+        if is_computed
+            && layout.split.len() == 1
+            && layout.is_scalar(entry)
+            && !updates.iter().any(is_checked)
+            && !blocks.contains(&entry)
+        {
+            blocks.push(entry);
+        }
+    }
+    blocks
+}
+
+fn named(blocks: &[Block], layout: &Layout) -> Vec<Temporary> {
+    let letter = layout.problem.free_name("W");
+    let mut temporaries: Vec<Temporary> = Vec::new();
+    for (index, &block) in blocks.iter().enumerate() {
+        let (one_row, one_column) = (layout.is_one(block.rows), layout.is_one(block.columns));
+        let stem = block_stem(&letter, one_row || one_column, one_row && one_column);
+        let row = one_row && !one_column;
+        let wanted = format!("{stem}{}{}", index + 1, if row { "t" } else { "" });
+        let is_taken = |name: &str| {
+            layout.names.meaning(name).is_some()
+                || temporaries.iter().any(|other| other.symbol.text == name)
+        };
+        let text = unused_name(&wanted, is_taken);
+        let symbol = if text == wanted {
+            Symbol {
+                text,
+                stem,
+                subscript: (index + 1).to_string(),
+                row,
+            }
+        } else {
+            Symbol::plain(&text)
+        };
+        temporaries.push(Temporary { block, symbol });
+    }
+    temporaries
+}
