@@ -56,7 +56,8 @@ fn check<T: Scalar>(a: &Matrix<T>, options: LuOptions) -> Lu<'static, T> {
     let (product, expected) = (Sum::product(&l, &u), permuted(a, &lu));
     let by_qr = [Pivoting::RankRevealing, Pivoting::TournamentRankRevealing];
     if by_qr.contains(&options.pivoting) || options.strassen.is_some() {
-        let bound = gamma::<T>(4 * steps + 4) * one_norm(&l) * one_norm(&u);
+        // The QR's errors in the chosen rows reach the others through the multipliers.
+        let bound = gamma::<T>(2 * steps + 2) * options.bound * one_norm(&l) * one_norm(&u);
         let mut pairs = product.value.iter().zip(widen(&expected).into_vec());
         assert!(pairs.all(|(x, y)| (x - y).norm() <= bound), "{options:?}");
     } else {
