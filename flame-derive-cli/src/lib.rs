@@ -1,4 +1,25 @@
 //! The flame command: derive, check, run and typeset dense linear algebra algorithms.
+//!
+//! The command line is the stable interface; the items here may change in any release.
 
+mod commands;
+mod failure;
 #[doc(hidden)]
 pub mod files;
+mod formats;
+mod terminal;
+mod view;
+mod worksheet;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Runs the command with the arguments of this process.
+#[doc(hidden)]
+pub fn main() -> ExitCode {
+    match commands::Arguments::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

@@ -1,3 +1,5 @@
 //! The `flame` binary.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    flame_derive_cli::main()
+}

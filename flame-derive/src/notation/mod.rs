@@ -29,7 +29,8 @@ pub struct Symbol {
 }
 
 impl Symbol {
-    pub(crate) fn plain(name: &str) -> Symbol {
+    /// A name without a subscript.
+    pub fn plain(name: &str) -> Symbol {
         Symbol {
             text: name.to_owned(),
             stem: name.to_owned(),

@@ -1,0 +1,68 @@
+//! `flame derive`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use crate::failure::Result;
+use crate::formats::Format;
+use crate::terminal;
+use crate::view::Selection;
+use crate::worksheet::{self, Worksheet};
+
+/// Derive every algorithm for a worksheet, and print it as text, a document or code
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A worksheet file, or the name of a bundled one
+    #[arg(value_hint = ValueHint::FilePath)]
+    worksheet: PathBuf,
+    /// Only this variant, by name or number
+    #[arg(long, value_name = "V")]
+    variant: Option<String>,
+    /// Only the blocked algorithms
+    #[arg(long, conflicts_with = "unblocked")]
+    blocked: bool,
+    /// Only the unblocked algorithms
+    #[arg(long)]
+    unblocked: bool,
+    /// Show all eight steps of the worksheet
+    #[arg(long)]
+    steps: bool,
+    /// List the candidate invariants that give no algorithm, and why
+    #[arg(long)]
+    rejected: bool,
+    /// What to write
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Write to this file, not to stdout
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  flame derive lu
+  flame derive lu --variant crout --unblocked --steps
+  flame derive chol --format latex --out chol.tex
+  flame derive mine.worksheet --variant 2 --format rust";
+
+pub fn run(arguments: &Arguments) -> Result {
+    let wanted = arguments.variant.as_deref();
+    let derivation = Worksheet::load(&arguments.worksheet)?.derive(wanted)?;
+    let selection = Selection {
+        derivation: &derivation,
+        variants: match wanted {
+            Some(wanted) => vec![worksheet::variant(&derivation, wanted)?],
+            None => derivation.variants.iter().collect(),
+        },
+        unblocked: !arguments.blocked,
+        blocked: !arguments.unblocked,
+        steps: arguments.steps,
+        rejected: arguments.rejected,
+    };
+    let text = match arguments.format {
+        Format::Json => crate::formats::json::render(&selection)?,
+    };
+    terminal::deliver(&text, arguments.out.as_deref())
+}

@@ -1,0 +1,90 @@
+//! Why a command stops, and the exit status that says so.
+
+use std::process::ExitCode;
+
+use crate::files::FileError;
+use crate::terminal;
+
+pub type Result<T = ()> = std::result::Result<T, Failure>;
+
+/// The end of a command that did not do its job.
+#[derive(Debug)]
+pub struct Failure {
+    kind: Kind,
+    message: String,
+    help: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Input,
+    Usage,
+    Reported,
+    ClosedPipe,
+}
+
+impl Failure {
+    fn new(kind: Kind, message: impl Into<String>) -> Self {
+        Self {
+            kind,
+            message: message.into(),
+            help: None,
+        }
+    }
+
+    /// The input is wrong or has no solution: status 1.
+    pub fn input(message: impl Into<String>) -> Self {
+        Self::new(Kind::Input, message)
+    }
+
+    /// The command line is wrong: status 2.
+    pub fn usage(message: impl Into<String>) -> Self {
+        Self::new(Kind::Usage, message)
+    }
+
+    /// The input is wrong, and the user has been told: status 1.
+    pub fn reported() -> Self {
+        Self::new(Kind::Reported, "")
+    }
+
+    /// The reader of the output has seen enough: no message, and status 0.
+    pub fn closed_pipe() -> Self {
+        Self::new(Kind::ClosedPipe, "")
+    }
+
+    /// Adds the way out, if there is one.
+    pub fn help(self, help: impl Into<Option<String>>) -> Self {
+        Self {
+            help: help.into(),
+            ..self
+        }
+    }
+
+    /// Tells the user, and gives the exit status.
+    pub fn report(&self) -> ExitCode {
+        if let Kind::Input | Kind::Usage = self.kind {
+            terminal::error(&self.message, self.help.as_deref());
+        }
+        ExitCode::from(match self.kind {
+            Kind::ClosedPipe => 0,
+            Kind::Input | Kind::Reported => 1,
+            Kind::Usage => 2,
+        })
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        if error.is_broken_pipe() {
+            Self::closed_pipe()
+        } else {
+            Self::input(error.to_string())
+        }
+    }
+}
+
+impl From<flame_runtime::Error> for Failure {
+    fn from(error: flame_runtime::Error) -> Self {
+        Self::input(error.to_string())
+    }
+}

@@ -1,0 +1,29 @@
+//! The back ends of `flame derive`. Each turns a [`Selection`](crate::view::Selection) into text.
+
+pub mod json;
+
+use clap::ValueEnum;
+use serde::Serialize;
+use tera::{Context, Tera};
+
+use crate::failure::{Failure, Result};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// For other programs
+    #[default]
+    Json,
+}
+
+/// Fills the last of `templates`, which are names and texts, from the fields of `view`. Nothing is
+/// escaped here: that is the job of the view's [`Notation`](crate::view::Notation).
+#[allow(dead_code)]
+fn fill(mut tera: Tera, templates: &[(&str, &str)], view: &impl Serialize) -> Result<String> {
+    let mut render = || {
+        tera.autoescape_on(Vec::<&str>::new());
+        tera.add_raw_templates(templates.iter().copied())?;
+        let main = templates.last().map_or("", |&(name, _)| name);
+        tera.render(main, &Context::from_serialize(view)?)
+    };
+    render().map_err(|error| Failure::input(format!("a template is at fault: {error}")))
+}

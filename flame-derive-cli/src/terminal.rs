@@ -1,0 +1,98 @@
+//! Results on stdout, messages and progress on stderr. Colour reaches only a terminal that wants it.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::failure::{Failure, Result};
+use crate::files::write_file;
+
+pub const STRONG: Style = Style::new().bold();
+pub const FAINT: Style = Style::new().dimmed();
+pub const HEADING: Style = AnsiColor::Cyan.on_default().bold();
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const BAD: Style = AnsiColor::BrightRed.on_default().bold();
+
+/// Text in a style, which [`print()`] drops where it is not wanted.
+pub fn paint(style: Style, text: impl Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+/// A user's text without the characters that would steer a terminal or end a line.
+pub fn printable(text: &str) -> String {
+    let ends_line = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+    text.replace(ends_line, " ")
+}
+
+/// Writes a result to stdout.
+pub fn print(text: &str) -> Result {
+    let mut stdout = io::stdout().lock();
+    let written = if anstream::AutoStream::choice(&stdout) == anstream::ColorChoice::Never {
+        stdout.write_all(unpainted(text).as_bytes())
+    } else {
+        anstream::stdout().write_all(text.as_bytes())
+    };
+    written
+        .and_then(|()| stdout.flush())
+        .map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::closed_pipe(),
+            _ => Failure::input(format!("cannot write the output: {error}")),
+        })
+}
+
+/// Writes a result to a file, whole or not at all, or else to stdout.
+pub fn deliver(text: &str, file: Option<&Path>) -> Result {
+    match file {
+        Some(path) => Ok(write_file(path, |out| {
+            out.write_all(unpainted(text).as_bytes())
+        })?),
+        None => print(text),
+    }
+}
+
+pub fn unpainted(text: &str) -> String {
+    anstream::adapter::strip_str(text).to_string()
+}
+
+/// Writes a line to stderr.
+pub fn tell(message: impl Display) {
+    // With stderr gone there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{message}");
+}
+
+pub fn error(message: &str, help: Option<&str>) {
+    labelled(BAD, "error", message);
+    if let Some(help) = help {
+        labelled(HEADING, "help", help);
+    }
+}
+
+#[allow(dead_code)]
+pub fn warn(message: impl Display) {
+    labelled(DOUBTFUL, "warning", &message.to_string());
+}
+
+fn labelled(style: Style, label: &str, message: &str) {
+    let lines: Vec<String> = message.lines().map(printable).collect();
+    let next_line = format!("\n{}", " ".repeat(label.len() + 2));
+    tell(format_args!(
+        "{}: {}",
+        paint(style, label),
+        lines.join(&next_line)
+    ));
+}
+
+/// A bar that shows only on a terminal, and is wiped when it is dropped.
+#[allow(dead_code)]
+pub fn progress(steps: usize, task: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} [{bar:30}] {pos}/{len}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(steps as u64)
+        .with_style(style.progress_chars("=> "))
+        .with_message(printable(task))
+        .with_finish(ProgressFinish::AndClear)
+}

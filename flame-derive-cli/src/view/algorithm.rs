@@ -1,0 +1,69 @@
+//! One algorithm: its statements and its cost.
+
+use flame_derive::{Algorithm, Routine, Statement};
+use serde::Serialize;
+
+use super::Notation;
+use super::steps::StepsView;
+
+#[derive(Serialize)]
+pub struct AlgorithmView {
+    /// What is done before the loop.
+    pub setup: Vec<StatementView>,
+    pub updates: Vec<StatementView>,
+    /// What is done after it.
+    pub finish: Vec<StatementView>,
+    pub flops: String,
+    /// The order of the dimensions for which `flops` holds, if it matters.
+    pub flops_if: Option<String>,
+    /// The part of a blocked algorithm's flops that is done in matrix-matrix kernels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub matrix_matrix_share: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<StepsView>,
+}
+
+#[derive(Serialize)]
+pub struct StatementView {
+    pub text: String,
+    pub kernel: String,
+    /// The statement is skipped once one of these dimensions has run out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub needs: Vec<String>,
+}
+
+impl AlgorithmView {
+    pub fn new(routine: &Routine, blocked: bool, notation: &dyn Notation) -> Self {
+        let (algorithm, cost) = (routine.form(blocked), routine.cost(blocked));
+        let statements = |statements: &[Statement]| {
+            (statements.iter())
+                .map(|statement| StatementView::new(algorithm, statement, notation))
+                .collect()
+        };
+        Self {
+            setup: statements(&algorithm.setup),
+            updates: statements(&algorithm.updates),
+            finish: statements(&algorithm.finish),
+            flops: notation.polynomial(&cost.flops),
+            flops_if: cost.condition.as_ref().map(|order| notation.text(order)),
+            matrix_matrix_share: blocked.then(|| {
+                let share = cost.share();
+                *share.numer() as f64 / *share.denom() as f64
+            }),
+            steps: None,
+        }
+    }
+}
+
+impl StatementView {
+    fn new(algorithm: &Algorithm, statement: &Statement, notation: &dyn Notation) -> Self {
+        let dimensions = &algorithm.problem().dimensions;
+        Self {
+            text: notation.assignment(&algorithm.assignment(statement)),
+            kernel: notation.text(algorithm.kernel_name(statement)),
+            needs: (statement.needs.iter())
+                .map(|&id| notation.name(&dimensions[id].name))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! The operation: its operands, its PMEs, its variants and the helpers that they call.
+
+use std::sync::Arc;
+
+use flame_derive::{
+    Access, DimId, Flavour, Half, Layout, Operand, Partitioning, Problem, Role, Routine,
+    Specification, Structure, Variant,
+};
+use serde::Serialize;
+
+use super::algorithm::AlgorithmView;
+use super::steps::StepsView;
+use super::{Notation, Selection, relations, texts};
+
+#[derive(Serialize)]
+pub struct OperationView {
+    pub operation: String,
+    pub title: Option<String>,
+    pub operands: Vec<OperandView>,
+    pub postcondition: Vec<String>,
+    /// Whether the algorithms hold for complex numbers too.
+    pub complex: bool,
+    pub partitionings: Vec<PartitioningView>,
+    pub variants: Vec<VariantView>,
+    pub helpers: Vec<HelperView>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct OperandView {
+    pub name: String,
+    /// `in`, `out` or `inout`; `workspace` for what an algorithm allocates.
+    pub role: &'static str,
+    /// No dimension for a scalar, one for a column or for pivots, two for a matrix.
+    pub size: Vec<String>,
+    /// The property as it is declared, or `general`, or `pivots`.
+    pub structure: String,
+    pub overwrites: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct PartitioningView {
+    /// The dimensions that are split.
+    pub partition: Vec<String>,
+    /// The form of the postcondition that is split.
+    pub equations: Vec<String>,
+    pub workspace: Vec<OperandView>,
+    pub pme: Vec<String>,
+    /// The numbers of the chosen variants that come from it.
+    pub variants: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rejected: Option<RejectedView>,
+}
+
+#[derive(Serialize)]
+pub struct RejectedView {
+    pub candidates: Vec<CandidateView>,
+    /// False if there are too many to list.
+    pub complete: bool,
+}
+
+#[derive(Serialize)]
+pub struct CandidateView {
+    pub invariant: Vec<String>,
+    pub reasons: Vec<ReasonView>,
+}
+
+#[derive(Serialize)]
+pub struct ReasonView {
+    pub direction: String,
+    pub reason: String,
+}
+
+#[derive(Serialize)]
+pub struct VariantView {
+    pub number: usize,
+    pub name: String,
+    pub title: Option<String>,
+    pub aliases: Vec<String>,
+    pub partition: Vec<String>,
+    pub direction: String,
+    /// The blocks that the loop has touched.
+    pub invariant: Vec<String>,
+    pub assumptions: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unblocked: Option<AlgorithmView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocked: Option<AlgorithmView>,
+}
+
+/// An algorithm that is derived for a subproblem.
+#[derive(Serialize)]
+pub struct HelperView {
+    pub name: String,
+    /// Its parameters, and then its workspace.
+    pub operands: Vec<OperandView>,
+    pub postcondition: Vec<String>,
+    pub partition: Vec<String>,
+    pub direction: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unblocked: Option<AlgorithmView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocked: Option<AlgorithmView>,
+}
+
+impl OperationView {
+    pub fn new(selection: &Selection, notation: &dyn Notation) -> Self {
+        let derivation = selection.derivation;
+        let specification = &derivation.specification;
+        let shows_all = selection.variants.len() == derivation.variants.len();
+        Self {
+            operation: notation.text(&specification.name),
+            title: (specification.title.as_ref()).map(|title| notation.text(title)),
+            operands: (specification.operands.iter())
+                .map(|operand| OperandView::declared(operand, specification, notation))
+                .collect(),
+            postcondition: relations(&specification.posts, notation),
+            complex: specification.signature.flavour != Flavour::Real,
+            partitionings: (derivation.partitionings.iter())
+                .map(|partitioning| PartitioningView::new(partitioning, selection, notation))
+                .filter(|view| shows_all || !view.variants.is_empty())
+                .collect(),
+            variants: (selection.variants.iter())
+                .map(|variant| VariantView::new(variant, selection, notation))
+                .collect(),
+            helpers: HelperView::all(selection, notation),
+            notes: texts(&derivation.notes, notation),
+        }
+    }
+}
+
+impl OperandView {
+    fn declared(operand: &Operand, specification: &Specification, notation: &dyn Notation) -> Self {
+        let overwritten = operand.overwrites.map(|id| &specification.operands[id]);
+        let shape = (operand.rows, operand.columns);
+        Self {
+            name: notation.name(&operand.name),
+            role: match operand.role {
+                Role::In => "in",
+                Role::Out => "out",
+                Role::InOut => "inout",
+            },
+            size: size(&specification.signature, shape, notation),
+            structure: property(operand.structure, operand.hermitian, operand.pivots),
+            overwrites: overwritten.map(|input| notation.name(&input.name)),
+        }
+    }
+
+    fn stores(problem: &Problem, notation: &dyn Notation) -> impl Iterator<Item = Self> {
+        problem.stores.iter().map(move |store| Self {
+            name: notation.name(&store.name),
+            role: match store.access {
+                Access::Read => "in",
+                Access::Write => "out",
+                Access::Update => "inout",
+                Access::Workspace => "workspace",
+            },
+            size: size(problem, (store.rows, store.columns), notation),
+            structure: property(store.structure, problem.flavour.conjugates(), store.pivots),
+            overwrites: None,
+        })
+    }
+}
+
+fn size(
+    problem: &Problem,
+    shape: (Option<DimId>, Option<DimId>),
+    notation: &dyn Notation,
+) -> Vec<String> {
+    let name = |id: DimId| notation.name(&problem.dimensions[id].name);
+    match shape {
+        (None, Some(columns)) => vec!["1".to_owned(), name(columns)],
+        (rows, columns) => rows.into_iter().chain(columns).map(name).collect(),
+    }
+}
+
+fn property(structure: Structure, hermitian: bool, pivots: bool) -> String {
+    let (kind, half) = match structure {
+        _ if pivots => return "pivots".to_owned(),
+        Structure::General => return "general".to_owned(),
+        Structure::Diagonal => return "diagonal".to_owned(),
+        Structure::Triangular { half, unit: true } => ("unit ", half),
+        Structure::Triangular { half, unit: false } => ("", half),
+        Structure::Symmetric(half) if hermitian => ("hermitian ", half),
+        Structure::Symmetric(half) => ("symmetric ", half),
+    };
+    match half {
+        Half::Lower => format!("{kind}lower"),
+        Half::Upper => format!("{kind}upper"),
+    }
+}
+
+fn split(layout: &Layout, notation: &dyn Notation) -> Vec<String> {
+    (layout.split.iter())
+        .map(|&id| notation.name(&layout.problem.dimensions[id].name))
+        .collect()
+}
+
+impl PartitioningView {
+    fn new(own: &Arc<Partitioning>, selection: &Selection, notation: &dyn Notation) -> Self {
+        let problem = &own.layout().problem;
+        Self {
+            partition: split(own.layout(), notation),
+            equations: relations(&problem.equations(), notation),
+            workspace: OperandView::stores(problem, notation)
+                .filter(|store| store.role == "workspace")
+                .collect(),
+            pme: relations(&own.pme(), notation),
+            variants: (selection.variants.iter())
+                .filter(|variant| Arc::ptr_eq(&variant.partitioning, own))
+                .map(|variant| variant.number)
+                .collect(),
+            rejected: (selection.rejected).then(|| RejectedView::new(own, notation)),
+        }
+    }
+}
+
+impl RejectedView {
+    fn new(partitioning: &Partitioning, notation: &dyn Notation) -> Self {
+        let (rejections, more) = partitioning.rejected();
+        let reason = |(direction, reason): &(String, String)| ReasonView {
+            direction: notation.text(direction),
+            reason: notation.text(reason),
+        };
+        let candidates = rejections.iter().map(|rejection| CandidateView {
+            invariant: relations(&rejection.invariant, notation),
+            reasons: rejection.reasons.iter().map(reason).collect(),
+        });
+        Self {
+            candidates: candidates.collect(),
+            complete: !more,
+        }
+    }
+}
+
+impl VariantView {
+    fn new(variant: &Variant, selection: &Selection, notation: &dyn Notation) -> Self {
+        let form = |blocked: bool| AlgorithmView {
+            steps: (selection.steps).then(|| StepsView::new(variant, blocked, notation)),
+            ..AlgorithmView::new(&variant.routine, blocked, notation)
+        };
+        Self {
+            number: variant.number,
+            name: notation.text(&variant.name),
+            title: variant.title.as_ref().map(|title| notation.text(title)),
+            aliases: texts(&variant.aliases, notation),
+            partition: split(variant.partitioning.layout(), notation),
+            direction: notation.text(&variant.direction()),
+            invariant: relations(&variant.invariant().relations(), notation),
+            assumptions: texts(&variant.routine.assumptions(), notation),
+            unblocked: selection.unblocked.then(|| form(false)),
+            blocked: selection.blocked.then(|| form(true)),
+        }
+    }
+}
+
+impl HelperView {
+    fn all(selection: &Selection, notation: &dyn Notation) -> Vec<Self> {
+        let called = (selection.variants.iter()).flat_map(|variant| {
+            (selection.forms()).flat_map(|blocked| variant.routine.helpers(blocked))
+        });
+        let mut helpers: Vec<(Arc<Routine>, [bool; 2])> = Vec::new();
+        for (routine, blocked) in called {
+            match (helpers.iter_mut()).find(|(known, _)| known.name == routine.name) {
+                Some((_, forms)) => forms[usize::from(blocked)] = true,
+                None => helpers.push((routine, [!blocked, blocked])),
+            }
+        }
+        (helpers.iter())
+            .map(|(routine, forms)| Self::new(routine, *forms, notation))
+            .collect()
+    }
+
+    fn new(routine: &Routine, [unblocked, blocked]: [bool; 2], notation: &dyn Notation) -> Self {
+        let layout = &routine.unblocked.halves;
+        Self {
+            name: notation.text(&routine.name),
+            operands: OperandView::stores(routine.problem(), notation).collect(),
+            postcondition: relations(&layout.problem.equations(), notation),
+            partition: split(layout, notation),
+            direction: notation.text(&layout.direction_text(&routine.unblocked.sweeps)),
+            unblocked: unblocked.then(|| AlgorithmView::new(routine, false, notation)),
+            blocked: blocked.then(|| AlgorithmView::new(routine, true, notation)),
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! End-to-end tests of the `flame` command, one module for each subcommand or format.
+
+mod derive;
+mod harness;

@@ -1,0 +1,4 @@
+//! End-to-end tests that hand the output of `flame` to other programs, and fail if one is missing.
+
+#[path = "../command/harness.rs"]
+mod harness;
