@@ -25,6 +25,7 @@ mod cholesky;
 mod determinant;
 mod estimate;
 pub mod gallery;
+mod low_rank;
 mod lu;
 mod op;
 mod qr;
@@ -42,6 +43,7 @@ pub use flame_runtime::{
     Complex, Diag, Error, FlaObj, FlaRef, Matrix, Real, Result, Scalar, Side, Triangular, Uplo,
     matrix, with_threads,
 };
+pub use low_rank::{Cur, LowRank, LowRankMethod, LowRankOptions, Progress, Truncation};
 pub use lu::{Lu, LuOptions, Pivoting, lu_in_place, select_pivot_rows};
 pub use op::Op;
 pub use qr::{

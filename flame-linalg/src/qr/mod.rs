@@ -27,5 +27,6 @@ pub use least_squares::least_squares;
 pub(crate) use pivoted::{first_pivots, interchange, pivoted_qr_in_place};
 pub(crate) use range::check_finite;
 pub use rank_revealing::PivotedQr;
+pub(crate) use rank_revealing::check_rank;
 pub(crate) use strong::{Rank, Selection, strong_selection};
-pub(crate) use tournament::bring_forward;
+pub(crate) use tournament::{bring_forward, columns_at, tournament_columns};
