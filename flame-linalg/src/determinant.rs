@@ -55,7 +55,7 @@ impl<T: Scalar> Product<T> {
     }
 }
 
-fn times_power_of_two<T: Scalar>(mut x: T, exponent: i64) -> T {
+pub(crate) fn times_power_of_two<T: Scalar>(mut x: T, exponent: i64) -> T {
     // Wider than any type's range, and a step that every type can hold.
     let (mut left, step) = (exponent.clamp(-2200, 2200) as i32, 120);
     while left != 0 {

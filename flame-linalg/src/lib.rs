@@ -21,6 +21,9 @@
 #[macro_use]
 mod testing;
 
+mod accuracy;
+mod block_lu;
+mod bordered;
 mod cholesky;
 mod determinant;
 mod estimate;
@@ -30,6 +33,7 @@ mod lu;
 mod op;
 mod qr;
 mod random;
+mod solve;
 mod storage;
 mod strassen;
 mod tasks;
@@ -37,6 +41,9 @@ mod tournament;
 mod triangular;
 mod tuning;
 
+pub use accuracy::{Refined, Stability, refine};
+pub use block_lu::{BlockLu, DiagonalBlocks};
+pub use bordered::BorderedLu;
 pub use cholesky::{Cholesky, cholesky_in_place};
 pub use determinant::LogDeterminant;
 pub use flame_runtime::{
@@ -50,6 +57,7 @@ pub use qr::{
     GivensQr, GramSchmidt, PivotedQr, Projection, Qr, gram_schmidt_in_place,
     gram_schmidt_least_squares, least_squares, qr_in_place,
 };
+pub use solve::{Method, Solution, SolveError, SolveOptions, solve, solve_with};
 pub use strassen::strassen;
 pub use tournament::Tree;
 pub use triangular::{invert_triangular, solve_lyapunov, solve_sylvester};

@@ -1,0 +1,116 @@
+//! One method's try at a system that has an exact solution, and the checks on its answer.
+
+use super::factored::{Factored, is_modest};
+use super::{Method, Outcome, Solution, SolveError, SolveOptions};
+use crate::accuracy::{Refined, Rule, Surveyed, exponent, refine_by, shift_by, unit_roundoff};
+use crate::random::Generator;
+use crate::{FlaRef, Matrix, Real, Result, Scalar, Stability};
+
+/// The backward error that a refined answer must be within, in units of `EPSILON`. It leaves room for
+/// the rounding errors of the residual itself, which do not grow with the order.
+const TOLERANCE: f64 = 32.0;
+
+/// What an estimate of a condition number may fall short by.
+const MARGIN: f64 = 8.0;
+
+pub(super) fn attempt<T: Scalar>(
+    method: Method,
+    a: Surveyed<'_, T>,
+    b: FlaRef<'_, T>,
+    options: &SolveOptions,
+    has_successor: bool,
+) -> Outcome<T> {
+    // Where there is a choice, factors that have lost half their digits are not worth refining.
+    let most_growth = match has_successor {
+        true => 1.0 / T::Real::EPSILON.to_f64().sqrt(),
+        false => f64::MAX,
+    };
+    let factored = Factored::new(method, a, options.lu, most_growth)?;
+    let rule = if options.refine {
+        factored.rule
+    } else {
+        Rule::NONE
+    };
+    let (
+        x,
+        Refined {
+            steps, stability, ..
+        },
+    ) = solve_and_refine(&factored, rule, a, b)?;
+    let (growth, condition) = (factored.growth, factored.condition);
+    let unstable = growth
+        .filter(|&growth| !is_modest(growth, a.a.nrows()))
+        .map(|growth| SolveError::Growth { growth });
+    let singular = match method {
+        Method::Mixed => SolveError::BeyondSinglePrecision,
+        _ => SolveError::IllConditioned { condition },
+    };
+    if !x.iter().all(|x| x.is_finite()) {
+        let cause = if is_singular::<T>(condition) {
+            singular
+        } else {
+            SolveError::OutOfRange
+        };
+        return Err(unstable.unwrap_or(cause));
+    }
+
+    let backward_error = stability.normwise;
+    let order = if options.refine { 0 } else { a.a.ncols() };
+    let doubt = if is_singular::<T>(condition) {
+        Some(singular)
+    } else if backward_error > tolerance::<T>(order) {
+        Some(SolveError::Inaccurate { backward_error })
+    } else if may_be_singular(&factored, a)? {
+        Some(SolveError::Inconclusive { condition })
+    } else {
+        None
+    };
+    Ok(Solution {
+        refinements: steps,
+        stability: Some(Stability {
+            growth,
+            ..stability
+        }),
+        block_bound: factored.block_bound,
+        doubt: doubt.map(|doubt| unstable.unwrap_or(doubt)),
+        ..Solution::new(x, method, backward_error, condition)
+    })
+}
+
+/// The most backward error, for an answer whose errors grow with `order`.
+pub(super) fn tolerance<T: Scalar>(order: usize) -> f64 {
+    (TOLERANCE + order as f64) * T::Real::EPSILON.to_f64()
+}
+
+pub(super) fn is_singular<T: Scalar>(condition: f64) -> bool {
+    condition * T::Real::EPSILON.to_f64() >= 1.0
+}
+
+fn solve_and_refine<T: Scalar>(
+    factored: &Factored<'_, T>,
+    rule: Rule,
+    a: Surveyed<'_, T>,
+    b: FlaRef<'_, T>,
+) -> Result<(Matrix<T>, Refined)> {
+    let mut x = (factored.solve)(b)?;
+    let refined = refine_by(rule, a, x.obj(), b, &factored.solve)?;
+    Ok((x, refined))
+}
+
+/// Inexact factors of a singular matrix look regular, and can solve a consistent system. They cannot
+/// solve a random one, whose backward error stays near the reciprocal of their condition number.
+fn may_be_singular<T: Scalar>(factored: &Factored<'_, T>, a: Surveyed<'_, T>) -> Result<bool> {
+    let (n, tolerance) = (a.a.nrows(), tolerance::<T>(0));
+    if is_modest(factored.error / unit_roundoff::<T>(), n)
+        || MARGIN * factored.error * factored.condition < 1.0
+    {
+        return Ok(false);
+    }
+    if MARGIN * tolerance * factored.condition >= 1.0 {
+        return Ok(true);
+    }
+    let mut b = Generator::new(0x5eed).normal_matrix::<T>(n, 1)?;
+    shift_by(exponent(a.largest).unwrap_or(0) / 2, b.obj());
+    let (_, refined) = solve_and_refine(factored, Rule::MIXED, a, b.view())?;
+    Ok(refined.stability.normwise > tolerance)
+}

@@ -1,0 +1,128 @@
+//! Every factorization behind one face.
+
+use flame_runtime::kernels::copy;
+
+use super::{Method, SolveError, mixed};
+use crate::accuracy::{Rule, Solver, Surveyed, unit_roundoff};
+use crate::storage::copy_of;
+use crate::{
+    BlockLu, Cholesky, Complex, Error, FlaObj, FlaRef, Lu, LuOptions, Matrix, Op, Pivoting, Qr,
+};
+use crate::{Real, Result, Scalar, estimate};
+
+/// The blocks of block LU, unless the options give a size.
+const BLOCK: usize = 64;
+
+pub(super) struct Factored<'a, T> {
+    pub solve: Box<Solver<'a, T>>,
+    pub condition: f64,
+    /// Roughly the relative change in `A` that would make the factors exact.
+    pub error: f64,
+    pub rule: Rule,
+    pub growth: Option<f64>,
+    pub block_bound: Option<f64>,
+}
+
+impl<'a, T: Scalar> Factored<'a, T> {
+    /// Factors a square or a wide matrix. Growth beyond `most_growth` is an error.
+    pub fn new(
+        method: Method,
+        a: Surveyed<'a, T>,
+        options: LuOptions,
+        most_growth: f64,
+    ) -> Result<Self, SolveError> {
+        Ok(match method {
+            Method::Cholesky => {
+                let cholesky = Cholesky::new(a.a)?;
+                Self::square(a, move |op, b| cholesky.solve_in_place(op, b))?
+            }
+            Method::Qr => Self::orthogonal(a)?,
+            Method::Lu(pivoting) => Self::pivoted(a, options, pivoting, most_growth)?,
+            Method::Block(form) => {
+                let size = options.block_size.unwrap_or(BLOCK);
+                let lu = BlockLu::new(a.a, size, form).map_err(|error| match error {
+                    Error::ZeroPivot { index } => SolveError::SingularBlock { index },
+                    other => other.into(),
+                })?;
+                let error = lu.error_bound();
+                let factored = Self::square(a, move |op, b| lu.solve_in_place(op, b))?;
+                Self {
+                    error,
+                    block_bound: Some(error),
+                    ..factored
+                }
+            }
+            Method::Mixed if T::IS_COMPLEX => mixed::factor::<T, Complex<f32>>(a, options)?,
+            Method::Mixed => mixed::factor::<T, f32>(a, options)?,
+        })
+    }
+
+    /// From a solver that overwrites its right-hand sides, taken to be stable.
+    pub fn square(
+        a: Surveyed<'_, T>,
+        solve: impl Fn(Op, FlaObj<'_, T>) -> Result<()> + 'a,
+    ) -> Result<Self> {
+        let condition = estimate::condition(T::Real::from_f64(a.one_norm), a.a.nrows(), &solve)?;
+        Ok(Self::stable(condition, move |b| {
+            let mut x = copy_of(b)?;
+            solve(Op::Plain, x.obj()).map(|()| x)
+        }))
+    }
+
+    fn stable(condition: T::Real, solve: impl Fn(FlaRef<'_, T>) -> Result<Matrix<T>> + 'a) -> Self {
+        Self {
+            solve: Box::new(solve),
+            condition: condition.to_f64().min(f64::INFINITY),
+            error: unit_roundoff::<T>(),
+            rule: Rule::FIXED,
+            growth: None,
+            block_bound: None,
+        }
+    }
+
+    fn pivoted(
+        a: Surveyed<'_, T>,
+        mut options: LuOptions,
+        pivoting: Pivoting,
+        most_growth: f64,
+    ) -> Result<Self, SolveError> {
+        // These two may take over from a method that had a use for Strassen's.
+        if matches!(pivoting, Pivoting::Rook | Pivoting::Complete) {
+            options.strassen = None;
+        }
+        let lu = Lu::with_options(a.a, options.pivoting(pivoting))?;
+        let growth = lu.growth_from(a.largest)?;
+        let zero_pivot = lu.zero_pivot();
+        if growth > most_growth || zero_pivot.is_some() && !is_modest(growth, a.a.nrows()) {
+            return Err(SolveError::Growth { growth });
+        }
+        if let Some(index) = zero_pivot {
+            return Err(SolveError::Singular { index });
+        }
+        let factored = Self::square(a, move |op, b| lu.solve_in_place(op, b))?;
+        Ok(Self {
+            error: factored.error * growth,
+            growth: Some(growth),
+            ..factored
+        })
+    }
+
+    fn orthogonal(a: Surveyed<'_, T>) -> Result<Self> {
+        let (m, n) = a.a.shape();
+        if m == n {
+            let qr = Qr::new(a.a)?;
+            return Self::square(a, move |op, b| qr.solve_in_place(op, b));
+        }
+        let qr = Qr::new(a.a.h())?;
+        Ok(Self::stable(qr.condition()?, move |b| {
+            let mut x = Matrix::try_zeros(n, b.ncols())?;
+            copy(b, x.obj().into_submatrix(..m, ..))?;
+            qr.solve_in_place(Op::Adjoint, &mut x).map(|()| x)
+        }))
+    }
+}
+
+/// Whether no pivoting could be counted on to do much better: a Hadamard matrix has the growth `n`.
+pub(super) fn is_modest(growth: f64, n: usize) -> bool {
+    growth <= 4.0 * n.max(4) as f64
+}

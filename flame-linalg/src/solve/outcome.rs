@@ -1,0 +1,232 @@
+//! What [`solve`](crate::solve) returns.
+
+use std::fmt;
+
+use super::Method;
+use crate::accuracy::unit_roundoff;
+use crate::{Error, Matrix, Scalar, Stability};
+
+/// A solution, how it was found, and how good it is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution<T: Scalar> {
+    /// A column for each column of `B`.
+    pub x: Matrix<T>,
+    /// The method that found it.
+    pub method: Method,
+    /// The methods that were tried before, each with the reason that it was given up.
+    pub abandoned: Vec<(Method, SolveError)>,
+    /// Whether rows and columns had to be scaled by powers of two. The condition number, the growth
+    /// and the error bounds are then those of the scaled system.
+    pub equilibrated: bool,
+    /// The steps of refinement.
+    pub refinements: usize,
+    /// [`Stability::normwise`]; for least squares, Karlson and Waldén's estimate of its like.
+    pub backward_error: f64,
+    /// An estimate of the 1-norm condition number: of `A`, or of its factor `R` if it is not square.
+    pub condition: f64,
+    /// The whole report, unless the problem is one of least squares.
+    pub stability: Option<Stability>,
+    /// For least squares, the largest `‖b - A * x‖₂ / ‖b‖₂`.
+    pub misfit: Option<f64>,
+    /// For block LU, its [`error_bound`](crate::BlockLu::error_bound).
+    pub block_bound: Option<f64>,
+    /// The check that the solution failed. There is none unless it was
+    /// [forced](crate::SolveOptions::force).
+    pub doubt: Option<SolveError>,
+    /// What the condition number is multiplied by, because the residual of least squares is not zero.
+    pub(super) misfit_factor: f64,
+}
+
+impl<T: Scalar> Solution<T> {
+    pub(super) fn new(x: Matrix<T>, method: Method, backward_error: f64, condition: f64) -> Self {
+        Self {
+            x,
+            method,
+            abandoned: Vec::new(),
+            equilibrated: false,
+            refinements: 0,
+            backward_error,
+            condition,
+            stability: None,
+            misfit: None,
+            block_bound: None,
+            doubt: None,
+            misfit_factor: 1.0,
+        }
+    }
+
+    /// About the most that a column of `X` can be wrong by, relative to its norm: the condition of the
+    /// problem, times the backward error or the unit roundoff. The true error is often far less.
+    pub fn error_estimate(&self) -> f64 {
+        self.condition * self.misfit_factor * self.backward_error.max(unit_roundoff::<T>())
+    }
+}
+
+/// Why a system was not solved, or a method was given up. Indices count from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The shapes or options are wrong, or memory is short.
+    Input(Error),
+    /// An entry is NaN or infinite.
+    NotFinite {
+        /// The matrix that it is in: `'A'` or `'B'`.
+        matrix: char,
+        /// Its row.
+        row: usize,
+        /// Its column.
+        col: usize,
+    },
+    /// Cholesky was asked for, but this entry is not the conjugate of its mirror image.
+    NotHermitian {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        col: usize,
+    },
+    /// Cholesky met a pivot that is not positive.
+    NotPositiveDefinite {
+        /// Its place on the diagonal.
+        index: usize,
+    },
+    /// The matrix is singular: a stable elimination met a zero pivot.
+    Singular {
+        /// Its place on the diagonal.
+        index: usize,
+    },
+    /// A column is, to rounding, a combination of those before it; in a wide matrix, a row.
+    RankDeficient {
+        /// That column or row.
+        index: usize,
+    },
+    /// The matrix is singular to working precision.
+    IllConditioned {
+        /// The estimate of its condition number, which is at least `1 / EPSILON`.
+        condition: f64,
+    },
+    /// Block LU met a singular diagonal block.
+    SingularBlock {
+        /// A place on the diagonal within that block.
+        index: usize,
+    },
+    /// Entries grew so much that the factors say nothing reliable about the matrix.
+    Growth {
+        /// The growth factor.
+        growth: f64,
+    },
+    /// The backward error stayed above what a stable method reaches.
+    Inaccurate {
+        /// The normwise backward error.
+        backward_error: f64,
+    },
+    /// The factors are too inexact to tell whether a matrix of such a condition is singular.
+    Inconclusive {
+        /// The estimate of the condition number that they give.
+        condition: f64,
+    },
+    /// The matrix is too large, too small or too nearly singular for factors in single precision.
+    BeyondSinglePrecision,
+    /// The solution, or a number on the way to it, is beyond the range of the scalar type.
+    OutOfRange,
+}
+
+impl From<Error> for SolveError {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NotPositiveDefinite { index } => Self::NotPositiveDefinite { index },
+            Error::ZeroPivot { index } => Self::Singular { index },
+            Error::RankDeficient { index } => Self::RankDeficient { index },
+            Error::Overflow | Error::NotFinite { .. } => Self::OutOfRange,
+            _ => Self::Input(error),
+        }
+    }
+}
+
+/// Rows and columns are written as ordinals, such as "the 3rd column", which need no convention.
+impl fmt::Display for SolveError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Input(error) => error.fmt(f),
+            Self::NotFinite { matrix, row, col } => write!(
+                f,
+                "{matrix} is not finite: the entry in its {} row and {} column is NaN or infinite",
+                Nth(row),
+                Nth(col)
+            ),
+            Self::NotHermitian { row, col } => write!(
+                f,
+                "the matrix is not symmetric (Hermitian): the entry in its {} row and {} column \
+                 does not match its mirror image",
+                Nth(row),
+                Nth(col)
+            ),
+            Self::NotPositiveDefinite { index } => write!(
+                f,
+                "the matrix is not positive definite: its {} pivot is not positive",
+                Nth(index)
+            ),
+            Self::Singular { index } => write!(
+                f,
+                "the matrix is singular: its {} pivot is zero",
+                Nth(index)
+            ),
+            Self::RankDeficient { index } => write!(
+                f,
+                "the matrix is singular, or not of full rank: to rounding, its {} column (row, if \
+                 it is wide) is a combination of those before it",
+                Nth(index)
+            ),
+            Self::IllConditioned { condition } => write!(
+                f,
+                "the matrix is singular to working precision: its condition number is about {condition:.1e}"
+            ),
+            Self::SingularBlock { index } => write!(
+                f,
+                "the diagonal block that holds the {} row is singular",
+                Nth(index)
+            ),
+            Self::Growth { growth } if growth.is_finite() => write!(
+                f,
+                "the elimination is unstable: entries grew by a factor of {growth:.1e}"
+            ),
+            Self::Growth { .. } => {
+                f.write_str("the elimination is unstable: entries grew until they overflowed")
+            }
+            Self::Inaccurate { backward_error } => write!(
+                f,
+                "the answer is inaccurate: its backward error is {backward_error:.1e}"
+            ),
+            Self::Inconclusive { condition } => write!(
+                f,
+                "the factors are too inexact to tell whether the matrix is singular: its \
+                 condition number is {condition:.1e} or more"
+            ),
+            Self::BeyondSinglePrecision => f.write_str(
+                "the matrix is too large, too small or too nearly singular for single precision",
+            ),
+            Self::OutOfRange => {
+                f.write_str("the solution overflows or underflows the floating-point range")
+            }
+        }
+    }
+}
+
+impl std::error::Error for SolveError {}
+
+/// An index from 0, shown as an ordinal.
+struct Nth(usize);
+
+impl fmt::Display for Nth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let n = self.0.saturating_add(1);
+        let suffix = match (n % 100, n % 10) {
+            (11..=13, _) => "th",
+            (_, 1) => "st",
+            (_, 2) => "nd",
+            (_, 3) => "rd",
+            _ => "th",
+        };
+        write!(f, "{n}{suffix}")
+    }
+}
