@@ -71,7 +71,6 @@ pub fn error(message: &str, help: Option<&str>) {
     }
 }
 
-#[allow(dead_code)]
 pub fn warn(message: impl Display) {
     labelled(DOUBTFUL, "warning", &message.to_string());
 }
@@ -87,7 +86,6 @@ fn labelled(style: Style, label: &str, message: &str) {
 }
 
 /// A bar that shows only on a terminal, and is wiped when it is dropped.
-#[allow(dead_code)]
 pub fn progress(steps: usize, task: &str) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} [{bar:30}] {pos}/{len}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());

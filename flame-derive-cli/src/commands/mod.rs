@@ -1,6 +1,7 @@
 //! The command line: one module for each subcommand, with its arguments and its `run`.
 
 mod derive;
+mod lowrank;
 
 use clap::{Parser, Subcommand};
 
@@ -25,12 +26,14 @@ Exit status: 0 done, 1 the input is wrong or has no solution, 2 bad usage.";
 #[derive(Subcommand)]
 pub enum Command {
     Derive(derive::Arguments),
+    Lowrank(lowrank::Arguments),
 }
 
 impl Command {
     pub fn run(self) -> Result {
         match self {
             Command::Derive(arguments) => derive::run(&arguments),
+            Command::Lowrank(arguments) => lowrank::run(&arguments),
         }
     }
 }
