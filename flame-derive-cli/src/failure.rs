@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use crate::files::FileError;
-use crate::terminal;
+use crate::terminal::{self, BAD, HEADING, labelled};
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -11,8 +11,8 @@ pub type Result<T = ()> = std::result::Result<T, Failure>;
 #[derive(Debug)]
 pub struct Failure {
     kind: Kind,
-    message: String,
-    help: Option<String>,
+    pub message: String,
+    pub help: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,10 +60,20 @@ impl Failure {
         }
     }
 
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self.kind, Kind::ClosedPipe)
+    }
+
+    /// The message and the way out, in colour.
+    pub fn shown(&self) -> String {
+        let help = (self.help.iter()).map(|help| format!("\n{}", labelled(HEADING, "help", help)));
+        labelled(BAD, "error", &self.message) + &help.collect::<String>()
+    }
+
     /// Tells the user, and gives the exit status.
     pub fn report(&self) -> ExitCode {
         if let Kind::Input | Kind::Usage = self.kind {
-            terminal::error(&self.message, self.help.as_deref());
+            terminal::tell(self.shown());
         }
         ExitCode::from(match self.kind {
             Kind::ClosedPipe => 0,

@@ -2,11 +2,13 @@
 //!
 //! The command line is the stable interface; the items here may change in any release.
 
+mod align;
 mod commands;
 mod failure;
 #[doc(hidden)]
 pub mod files;
 mod formats;
+mod grade;
 mod terminal;
 mod view;
 mod worksheet;

@@ -22,10 +22,10 @@ pub fn paint(style: Style, text: impl Display) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// A user's text without the characters that would steer a terminal or end a line.
+/// A user's text without the characters that would steer a terminal, end a line or turn it round.
 pub fn printable(text: &str) -> String {
-    let ends_line = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
-    text.replace(ends_line, " ")
+    let breaks_or_turns = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || breaks_or_turns(c), " ")
 }
 
 /// Writes a result to stdout.
@@ -64,25 +64,15 @@ pub fn tell(message: impl Display) {
     let _ = writeln!(anstream::stderr(), "{message}");
 }
 
-pub fn error(message: &str, help: Option<&str>) {
-    labelled(BAD, "error", message);
-    if let Some(help) = help {
-        labelled(HEADING, "help", help);
-    }
-}
-
 pub fn warn(message: impl Display) {
-    labelled(DOUBTFUL, "warning", &message.to_string());
+    tell(labelled(DOUBTFUL, "warning", &message.to_string()));
 }
 
-fn labelled(style: Style, label: &str, message: &str) {
+/// A message after its label, with further lines under the first.
+pub fn labelled(style: Style, label: &str, message: &str) -> String {
     let lines: Vec<String> = message.lines().map(printable).collect();
     let next_line = format!("\n{}", " ".repeat(label.len() + 2));
-    tell(format_args!(
-        "{}: {}",
-        paint(style, label),
-        lines.join(&next_line)
-    ));
+    format!("{}: {}", paint(style, label), lines.join(&next_line))
 }
 
 /// A bar that shows only on a terminal, and is wiped when it is dropped.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use crate::failure::Result;
-use crate::formats::Format;
+use crate::formats::{self, Format};
 use crate::terminal;
 use crate::view::Selection;
 use crate::worksheet::{self, Worksheet};
@@ -62,7 +62,8 @@ pub fn run(arguments: &Arguments) -> Result {
         rejected: arguments.rejected,
     };
     let text = match arguments.format {
-        Format::Json => crate::formats::json::render(&selection)?,
+        Format::Text => formats::text::render(&selection)?,
+        Format::Json => formats::json::render(&selection)?,
     };
     terminal::deliver(&text, arguments.out.as_deref())
 }

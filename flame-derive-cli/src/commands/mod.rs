@@ -1,7 +1,10 @@
 //! The command line: one module for each subcommand, with its arguments and its `run`.
 
+mod check;
+mod completions;
 mod derive;
 mod lowrank;
+mod new;
 
 use clap::{Parser, Subcommand};
 
@@ -25,15 +28,21 @@ Exit status: 0 done, 1 the input is wrong or has no solution, 2 bad usage.";
 
 #[derive(Subcommand)]
 pub enum Command {
+    New(new::Arguments),
     Derive(derive::Arguments),
+    Check(check::Arguments),
     Lowrank(lowrank::Arguments),
+    Completions(completions::Arguments),
 }
 
 impl Command {
     pub fn run(self) -> Result {
         match self {
+            Command::New(arguments) => new::run(&arguments),
             Command::Derive(arguments) => derive::run(&arguments),
+            Command::Check(arguments) => check::run(&arguments),
             Command::Lowrank(arguments) => lowrank::run(&arguments),
+            Command::Completions(arguments) => completions::run(&arguments),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The back ends of `flame derive`. Each turns a [`Selection`](crate::view::Selection) into text.
 
 pub mod json;
+pub mod text;
 
 use clap::ValueEnum;
 use serde::Serialize;
@@ -10,14 +11,15 @@ use crate::failure::{Failure, Result};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
-    /// For other programs
+    /// For reading
     #[default]
+    Text,
+    /// For other programs
     Json,
 }
 
 /// Fills the last of `templates`, which are names and texts, from the fields of `view`. Nothing is
 /// escaped here: that is the job of the view's [`Notation`](crate::view::Notation).
-#[allow(dead_code)]
 fn fill(mut tera: Tera, templates: &[(&str, &str)], view: &impl Serialize) -> Result<String> {
     let mut render = || {
         tera.autoescape_on(Vec::<&str>::new());

@@ -146,6 +146,20 @@ impl OperandView {
         }
     }
 
+    /// Its line in a worksheet, in three columns.
+    pub fn declaration(&self) -> Vec<String> {
+        let size = self.size.join(" x ");
+        let kind = match self.structure.as_str() {
+            "pivots" => format!("pivots {size}"),
+            _ if size.is_empty() => "scalar".to_owned(),
+            "general" => size,
+            property => format!("{size}, {property}"),
+        };
+        let overwrites = self.overwrites.iter();
+        let kind = overwrites.fold(kind, |kind, input| format!("{kind}, overwrites {input}"));
+        vec![self.role.to_owned(), self.name.clone(), format!(": {kind}")]
+    }
+
     fn stores(problem: &Problem, notation: &dyn Notation) -> impl Iterator<Item = Self> {
         problem.stores.iter().map(move |store| Self {
             name: notation.name(&store.name),
