@@ -9,6 +9,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod portable;
+mod register;
 mod scalars;
 #[cfg(test)]
 mod tests;
@@ -43,9 +44,9 @@ pub(crate) trait Element: Copy + 'static {
 }
 
 macro_rules! elements {
-    ($real:ty, $avx512:ident, $avx2:ident) => {
+    ($real:ty, $avx512:ident, $avx2:ident, $portable:ident) => {
         impl Element for $real {
-            elements!(@vectors $real, $avx512, $avx2);
+            elements!(@vectors $real, $avx512, $avx2, $portable);
             const PARTS: usize = 1;
 
             #[inline(always)]
@@ -59,7 +60,7 @@ macro_rules! elements {
         }
 
         impl Element for Complex<$real> {
-            elements!(@vectors $real, $avx512, $avx2);
+            elements!(@vectors $real, $avx512, $avx2, $portable);
             const PARTS: usize = 2;
 
             #[inline(always)]
@@ -72,20 +73,20 @@ macro_rules! elements {
             }
         }
     };
-    (@vectors $real:ty, $avx512:ident, $avx2:ident) => {
+    (@vectors $real:ty, $avx512:ident, $avx2:ident, $portable:ident) => {
         type Part = $real;
         #[cfg(target_arch = "x86_64")]
         type Avx512 = x86::$avx512;
         #[cfg(target_arch = "x86_64")]
         type Avx2 = x86::$avx2;
-        type Portable = portable::Array<$real, { 16 / size_of::<$real>() }>;
+        type Portable = portable::Array<register::$portable>;
         #[cfg(test)]
-        type Emulated512 = portable::Array<$real, { 64 / size_of::<$real>() }>;
+        type Emulated512 = portable::Array<[$real; 64 / size_of::<$real>()]>;
     };
 }
 
-elements!(f32, F32x16, F32x8);
-elements!(f64, F64x8, F64x4);
+elements!(f32, F32x16, F32x8, F32x4);
+elements!(f64, F64x8, F64x4, F64x2);
 
 /// A computation and its arguments, written once for all vectors.
 pub(crate) trait Kernel<T: Element> {

@@ -1,49 +1,50 @@
-//! Vectors as plain arrays, which the compiler maps to whatever the target has.
+//! Vectors for any CPU: arithmetic on a [`Register`], and all else lane by lane.
 
 use std::array::from_fn;
 use std::ops::Range;
 
 use super::Vector;
+use super::register::{F32x4, F64x2, Register};
 
-/// `N` reals. Sixteen bytes of them are the portable vector; in tests, 64 stand in for AVX-512.
+/// Sixteen bytes of reals are the portable vector; in tests, 64 stand in for AVX-512.
 #[derive(Clone, Copy)]
-pub(crate) struct Array<R, const N: usize>([R; N]);
-
-/// Elsewhere `mul_add` is a slow library call.
-const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
+pub(crate) struct Array<S>(S);
 
 macro_rules! array_vector {
-    ($real:ty, $lanes:literal, #[$inline:meta]) => {
-        impl Vector for Array<$real, $lanes> {
+    ($register:ty = [$real:ty; $lanes:literal], #[$inline:meta]) => {
+        impl Array<$register> {
+            #[inline(always)]
+            fn of(lanes: [$real; $lanes]) -> Self {
+                // SAFETY: a register is laid out as an array, and any bits are valid for both.
+                unsafe { std::mem::transmute(lanes) }
+            }
+            #[inline(always)]
+            fn lanes(self) -> [$real; $lanes] {
+                // SAFETY: the same.
+                unsafe { std::mem::transmute(self) }
+            }
+        }
+
+        impl Vector for Array<$register> {
             type Real = $real;
             type Mask = [bool; $lanes];
             const LANES: usize = $lanes;
 
+            array_vector! { @whole #[$inline] add(b) sub(b) mul(b) mul_add(b, c) neg_mul_add(b, c) }
             array_vector! { @lanewise #[$inline]
                 [unsafe] zero() -> Self = |i| 0.0;
                 [unsafe] splat(x: $real) -> Self = |i| x;
                 [unsafe] splat_pair(even: $real, odd: $real) -> Self =
                     |i| if i % 2 == 0 { even } else { odd };
-                [] add(self: Self, b: Self) -> Self = |i| self.0[i] + b.0[i];
-                [] sub(self: Self, b: Self) -> Self = |i| self.0[i] - b.0[i];
-                [] mul(self: Self, b: Self) -> Self = |i| self.0[i] * b.0[i];
-                [] div(self: Self, b: Self) -> Self = |i| self.0[i] / b.0[i];
-                [] mul_add(self: Self, b: Self, c: Self) -> Self = |i| match HAS_FMA {
-                    true => self.0[i].mul_add(b.0[i], c.0[i]),
-                    false => self.0[i] * b.0[i] + c.0[i],
-                };
-                [] neg_mul_add(self: Self, b: Self, c: Self) -> Self = |i| match HAS_FMA {
-                    true => (-self.0[i]).mul_add(b.0[i], c.0[i]),
-                    false => c.0[i] - self.0[i] * b.0[i],
-                };
-                [] abs(self: Self) -> Self = |i| self.0[i].abs();
+                [] div(self: Self, b: Self) -> Self = |i| self.lanes()[i] / b.lanes()[i];
+                [] abs(self: Self) -> Self = |i| self.lanes()[i].abs();
                 [] max(self: Self, b: Self) -> Self =
-                    |i| if self.0[i] > b.0[i] { self.0[i] } else { b.0[i] };
+                    |i| if self.lanes()[i] > b.lanes()[i] { self.lanes()[i] } else { b.lanes()[i] };
                 [] select(self: Self, mask: Self::Mask, b: Self) -> Self =
-                    |i| if mask[i] { self.0[i] } else { b.0[i] };
-                [] swap_pairs(self: Self) -> Self = |i| self.0[i ^ 1];
-                [] dup_even(self: Self) -> Self = |i| self.0[i & !1];
-                [] dup_odd(self: Self) -> Self = |i| self.0[i | 1];
+                    |i| if mask[i] { self.lanes()[i] } else { b.lanes()[i] };
+                [] swap_pairs(self: Self) -> Self = |i| self.lanes()[i ^ 1];
+                [] dup_even(self: Self) -> Self = |i| self.lanes()[i & !1];
+                [] dup_odd(self: Self) -> Self = |i| self.lanes()[i | 1];
             }
 
             #[$inline]
@@ -52,35 +53,35 @@ macro_rules! array_vector {
             }
             #[$inline]
             unsafe fn load(from: *const $real) -> Self {
-                // SAFETY: the caller vouches for the lanes, and an array is aligned like a real.
-                Self(unsafe { from.cast::<[$real; $lanes]>().read() })
+                // SAFETY: the caller vouches for the lanes.
+                Self(unsafe { from.cast::<$register>().read_unaligned() })
             }
             #[$inline]
             unsafe fn load_masked(from: *const $real, mask: Self::Mask) -> Self {
                 // SAFETY: the caller vouches for the lanes that are on.
-                Self(from_fn(|i| if mask[i] { unsafe { *from.wrapping_add(i) } } else { 0.0 }))
+                Self::of(from_fn(|i| if mask[i] { unsafe { *from.wrapping_add(i) } } else { 0.0 }))
             }
             #[$inline]
             unsafe fn store(self, to: *mut $real) {
                 // SAFETY: as for `load`.
-                unsafe { to.cast::<[$real; $lanes]>().write(self.0) }
+                unsafe { to.cast::<$register>().write_unaligned(self.0) }
             }
             #[$inline]
             unsafe fn store_masked(self, to: *mut $real, mask: Self::Mask) {
                 for i in 0..$lanes {
                     if mask[i] {
                         // SAFETY: as for `load_masked`.
-                        unsafe { *to.wrapping_add(i) = self.0[i] };
+                        unsafe { *to.wrapping_add(i) = self.lanes()[i] };
                     }
                 }
             }
             #[$inline]
             fn greater(self, b: Self) -> Self::Mask {
-                from_fn(|i| self.0[i] > b.0[i])
+                from_fn(|i| self.lanes()[i] > b.lanes()[i])
             }
             #[$inline]
             fn equal(self, b: Self) -> Self::Mask {
-                from_fn(|i| self.0[i] == b.0[i])
+                from_fn(|i| self.lanes()[i] == b.lanes()[i])
             }
             #[$inline]
             unsafe fn bits(mask: Self::Mask) -> u32 {
@@ -88,14 +89,20 @@ macro_rules! array_vector {
             }
             #[$inline]
             fn sum_pairs(self) -> [$real; 2] {
-                from_fn(|part| self.0.chunks_exact(2).map(|pair| pair[part]).sum())
+                from_fn(|part| self.lanes().chunks_exact(2).map(|pair| pair[part]).sum())
             }
             #[$inline]
             fn max_lane(self) -> $real {
-                self.0.into_iter().fold(self.0[0], <$real>::max)
+                self.lanes().into_iter().fold(self.lanes()[0], <$real>::max)
             }
         }
     };
+    (@whole #[$inline:meta] $($name:ident($($arg:ident),*))*) => {$(
+        #[$inline]
+        fn $name(self, $($arg: Self),*) -> Self {
+            Self(Register::$name(self.0, $($arg.0),*))
+        }
+    )*};
     (@lanewise #[$inline:meta] $(
         [$($unsafe:tt)?] $name:ident($($arg:ident: $type:ty),*) -> Self = |$i:ident| $lane:expr;
     )*) => {$(
@@ -107,15 +114,15 @@ macro_rules! array_vector {
                 lanes[$i] = $lane;
                 $i += 1;
             }
-            Self(lanes)
+            Self::of(lanes)
         }
     )*};
 }
 
-array_vector!(f32, 4, #[inline(always)]);
-array_vector!(f64, 2, #[inline(always)]);
+array_vector!(F32x4 = [f32; 4], #[inline(always)]);
+array_vector!(F64x2 = [f64; 2], #[inline(always)]);
 // Out of line, or the tests would take minutes to compile.
 #[cfg(test)]
-array_vector!(f32, 16, #[inline(never)]);
+array_vector!([f32; 16] = [f32; 16], #[inline(never)]);
 #[cfg(test)]
-array_vector!(f64, 8, #[inline(never)]);
+array_vector!([f64; 8] = [f64; 8], #[inline(never)]);
