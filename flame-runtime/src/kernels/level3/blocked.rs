@@ -19,6 +19,9 @@ pub(super) struct Problem<T> {
     pub beta: T,
     pub c: Grid<T>,
     pub band: Band,
+    /// See [`streamed_columns`](super::tuning::streamed_columns). It is chosen for the whole
+    /// product, so that rounding does not depend on how that is shared.
+    pub streamed: Option<usize>,
 }
 
 // SAFETY: it only holds addresses. Whoever follows them does so in an unsafe block of their own.

@@ -1,64 +1,105 @@
 //! Room for packed operands: on the heap, aligned to cache lines, and kept for the next call.
 
+use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::cell::RefCell;
 use std::marker::PhantomData;
+use std::ptr::NonNull;
 
-#[repr(align(64))]
-struct Line(#[expect(dead_code, reason = "only its room is used")] [u8; 64]);
+const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
+/// From this size on, small pages would fill the second-level cache unevenly.
+const LARGE: usize = 256 << 10;
 
 thread_local! {
     /// A stack, so that a call made while a buffer is held gets another.
-    static SPARE: RefCell<Vec<Vec<Line>>> = const { RefCell::new(Vec::new()) };
+    static SPARE: RefCell<Vec<Allocation>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Uninitialised entries. The thread keeps them until it ends, so ask only for a bounded number.
 pub(crate) struct Buffer<T> {
-    lines: Vec<Line>,
+    allocation: Option<Allocation>,
     entries: PhantomData<T>,
 }
 
 impl<T> Buffer<T> {
     #[inline]
     pub fn new(len: usize) -> Self {
-        let needed = (len * size_of::<T>()).div_ceil(size_of::<Line>());
+        let bytes = len.saturating_mul(size_of::<T>());
         Self {
-            lines: if needed == 0 {
-                Vec::new()
-            } else {
-                take(needed)
-            },
+            allocation: (bytes > 0).then(|| Allocation::take(bytes)),
             entries: PhantomData,
         }
     }
 
     #[inline]
     pub fn contents(&self) -> *const T {
-        self.lines.as_ptr().cast()
+        self.allocation
+            .as_ref()
+            .map_or(NonNull::dangling(), |room| room.start.cast())
+            .as_ptr()
     }
 
     #[inline]
     pub fn start(&mut self) -> *mut T {
-        self.lines.as_mut_ptr().cast()
+        self.contents().cast_mut()
     }
 }
 
 impl<T> Drop for Buffer<T> {
     #[inline]
     fn drop(&mut self) {
-        if self.lines.capacity() > 0 {
-            keep(std::mem::take(&mut self.lines));
+        if let Some(allocation) = self.allocation.take() {
+            allocation.keep();
         }
     }
 }
 
-fn take(needed: usize) -> Vec<Line> {
-    match SPARE.try_with(|spare| spare.borrow_mut().pop()) {
-        Ok(Some(lines)) if lines.capacity() >= needed => lines,
-        _ => Vec::with_capacity(needed.next_power_of_two()),
+struct Allocation {
+    start: NonNull<u8>,
+    layout: Layout,
+}
+
+// SAFETY: it owns plain bytes, as a `Vec<u8>` does.
+unsafe impl Send for Allocation {}
+// SAFETY: the same.
+unsafe impl Sync for Allocation {}
+
+impl Allocation {
+    fn take(bytes: usize) -> Self {
+        match SPARE.try_with(|spare| spare.borrow_mut().pop()) {
+            Ok(Some(spare)) if spare.layout.size() >= bytes => spare,
+            _ => Self::new(bytes),
+        }
+    }
+
+    fn keep(self) {
+        // A thread that is ending has no next call.
+        let _ = SPARE.try_with(|spare| spare.borrow_mut().push(self));
+    }
+
+    #[cold]
+    fn new(bytes: usize) -> Self {
+        let huge = cfg!(target_os = "linux") && bytes > LARGE;
+        let layout = match huge {
+            true => Layout::from_size_align(bytes, HUGE_PAGE),
+            false => Layout::from_size_align(bytes.next_power_of_two(), CACHE_LINE),
+        };
+        let layout = layout.expect("a buffer is bounded").pad_to_align();
+        // SAFETY: the size is not zero.
+        let start =
+            NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
+        #[cfg(all(target_os = "linux", not(miri)))]
+        if huge {
+            // SAFETY: the pages are ours. It is only advice, so a refusal does not matter.
+            unsafe { libc::madvise(start.as_ptr().cast(), layout.size(), libc::MADV_HUGEPAGE) };
+        }
+        Self { start, layout }
     }
 }
 
-fn keep(lines: Vec<Line>) {
-    // A thread that is ending has no next call.
-    let _ = SPARE.try_with(|spare| spare.borrow_mut().push(lines));
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated it with this layout.
+        unsafe { dealloc(self.start.as_ptr(), self.layout) }
+    }
 }

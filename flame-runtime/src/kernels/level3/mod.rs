@@ -12,6 +12,7 @@ mod leaf;
 pub(crate) mod micro;
 mod panels;
 mod product;
+mod shares;
 mod sweep;
 #[cfg(test)]
 pub(super) mod tests;

@@ -1,10 +1,8 @@
 //! A product of two matrices: its special cases, and its division among threads.
 
-use std::ops::Range;
-
 use super::blocked::{Problem, multiply};
 use super::grid::Grid;
-use super::micro::{Block, Panels, Tiled};
+use super::micro::{Block, Micro, Panels, Tiled};
 use super::panels::{Input, Mirror};
 use super::tuning;
 use crate::kernels::level12::band::{Band, prefers_rows};
@@ -74,6 +72,18 @@ pub(super) struct Product<'a, T> {
 }
 
 pub(super) fn run<T: Tiled>(product: &mut Product<'_, T>) {
+    if product.uplo.is_none()
+        && let Some((micro, block)) = as_one_block(product)
+    {
+        // SAFETY: the views conform, `c` is borrowed exclusively, and all of it is computed.
+        return unsafe { micro.multiply_small(&block) };
+    }
+    run_any(product);
+}
+
+/// A product so small that planning would take as long, with contiguous columns in `A` and `C`.
+#[inline(always)]
+fn as_one_block<T: Tiled>(product: &mut Product<'_, T>) -> Option<(&'static Micro<T>, Block<T>)> {
     let Product {
         uplo,
         alpha,
@@ -88,9 +98,8 @@ pub(super) fn run<T: Tiled>(product: &mut Product<'_, T>) {
         && a.view.row_stride() == 1
         && c.rb().row_stride() == 1;
     if !(plain && tuning::is_small::<T>(nrows, ncols, depth) && *alpha != T::ZERO) {
-        return run_any(product);
+        return None;
     }
-    // Planning would take as long as the product.
     let micro = T::micro();
     let block = Block {
         nrows,
@@ -106,8 +115,7 @@ pub(super) fn run<T: Tiled>(product: &mut Product<'_, T>) {
         alpha: *alpha,
         beta: *beta,
     };
-    // SAFETY: the views conform and are not empty, and `c` is borrowed exclusively.
-    unsafe { micro.multiply(&block) }
+    Some((micro, block))
 }
 
 #[inline]
@@ -117,6 +125,10 @@ fn band(uplo: Option<Uplo>) -> Band {
 
 #[inline(never)]
 fn run_any<T: Tiled>(product: &mut Product<'_, T>) {
+    if let Some((micro, block)) = as_one_block(product) {
+        // SAFETY: the views conform, and `c` is borrowed exclusively.
+        return unsafe { micro.multiply(&block) };
+    }
     let Product {
         uplo,
         alpha,
@@ -145,10 +157,15 @@ fn run_any<T: Tiled>(product: &mut Product<'_, T>) {
         beta,
         c: Grid::of_mut(&mut c),
         band: band(uplo),
+        streamed: None,
     };
     if prefers_rows(c.rb()) {
         (problem, m, n) = (problem.t(), n, m);
     }
+    if tuning::is_better_transposed(&problem, (m, n)) {
+        (problem, m, n) = (problem.t(), n, m);
+    }
+    problem.streamed = tuning::streamed_columns(&problem, (m, n));
     let work = m.saturating_mul(n).saturating_mul(depth);
     match tuning::threads::<T>(if uplo.is_some() { work / 2 } else { work }) {
         // SAFETY: the views conform, and `c` is borrowed exclusively.
@@ -177,12 +194,9 @@ pub(super) fn scale<T: Scalar>(beta: T, uplo: Option<Uplo>, c: FlaObj<'_, T>) {
 /// As for [`multiply`], on all of `C`.
 unsafe fn share<T: Tiled>(problem: &Problem<T>, (m, n): (usize, usize), threads: usize) {
     let micro = T::micro();
-    let (down, across) = match problem.band == Band::ALL {
-        true => tuning::division(micro, problem, (m, n), threads),
-        false => (1, threads),
-    };
-    let rows = cuts(m, micro.height(), down, &|rows| rows.len());
-    let cols = cuts(n, micro.width, across, &|cols| {
+    let (down, across) = tuning::division(micro, problem, (m, n), threads);
+    let rows = down.cut(m, micro.height(), &|rows| rows.len());
+    let cols = across.cut(n, micro.width, &|cols| {
         cols.len() * problem.band.rows(cols.start, m).len()
     });
     let (down, across) = (rows.len(), cols.len());
@@ -196,28 +210,4 @@ unsafe fn share<T: Tiled>(problem: &Problem<T>, (m, n): (usize, usize), threads:
             )
         }
     });
-}
-
-/// Cuts `0..len` at multiples of `step` into at most `parts` ranges of about equal weight.
-pub(super) fn cuts(
-    len: usize,
-    step: usize,
-    parts: usize,
-    weight: &dyn Fn(Range<usize>) -> usize,
-) -> Vec<Range<usize>> {
-    let pieces = (0..len)
-        .step_by(step)
-        .map(|start| start..len.min(start + step));
-    let share = pieces.clone().map(weight).sum::<usize>() as f64 / parts as f64;
-    let (mut ranges, mut start, mut so_far) = (Vec::with_capacity(parts), 0, 0.0);
-    for piece in pieces {
-        let (next, own) = (ranges.len() + 1, weight(piece.clone()) as f64);
-        if start < piece.start && next < parts && so_far + own / 2.0 > share * next as f64 {
-            ranges.push(start..piece.start);
-            start = piece.start;
-        }
-        so_far += own;
-    }
-    ranges.push(start..len);
-    ranges
 }

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::leaf::leaf;
 use super::micro::Tiled;
-use super::product::{cuts, scale};
+use super::product::scale;
 use super::tuning;
 use crate::kernels::{check_nonzero, gemm, trmv, trsv};
 use crate::threads::for_each_task;
@@ -55,8 +55,11 @@ pub(super) fn run<T: Tiled>(sweep: Sweep<'_, T>) -> Result<()> {
 
 /// The rows of `X` are independent, so each thread takes some.
 fn share<T: Tiled>(action: Action, a: Triangular<'_, T>, mut x: FlaObj<'_, T>, threads: usize) {
-    let mut parts = Vec::new();
-    for rows in cuts(x.nrows(), T::micro().lanes, threads, &|rows| rows.len()) {
+    let (shares, mut parts) = (
+        tuning::along(x.nrows(), threads, tuning::LEAST_REPACKING),
+        Vec::new(),
+    );
+    for rows in shares.cut(x.nrows(), T::micro().lanes, &|rows| rows.len()) {
         let (part, rest) = x.split_rows(rows.len());
         parts.push(Mutex::new(part));
         x = rest;

@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use super::blocked::Problem;
 use super::micro::{HEIGHT, Micro};
+use super::shares::Shares;
 use crate::context::tiny_blocks;
+use crate::kernels::level12::band::Band;
 use crate::{Scalar, num_threads};
 
 const KIB: usize = 1024;
@@ -25,6 +27,37 @@ pub(super) fn is_small<T>(m: usize, n: usize, depth: usize) -> bool {
     [m, n, depth].iter().all(|size| (1..=most).contains(size)) && !tiny_blocks()
 }
 
+/// If `A` is too little used to repay packing: how many of its columns are read side by side.
+#[inline]
+pub(super) fn streamed_columns<T>(problem: &Problem<T>, (m, n): (usize, usize)) -> Option<usize> {
+    let contiguous = problem.a.mirror.is_none() && problem.a.grid.down == 1 && problem.c.down == 1;
+    let least_rows = if tiny_blocks() { 24 } else { 128 };
+    // From memory, the CPU fetches ahead in only a few columns at a time.
+    let columns = || if exceeds_cache(problem, m) { 8 } else { 32 };
+    // Each such group passes through all of `C`.
+    let c_in_cache = || m <= *L2 / 2 / size_of::<T>() / n;
+    (contiguous && n <= 16 && m >= least_rows && c_in_cache()).then(columns)
+}
+
+/// Whether `A` is large, little used, and lies by rows. As the right factor it needs no packing,
+/// which outweighs a `C` that lies the wrong way.
+#[inline]
+pub(super) fn is_better_transposed<T>(problem: &Problem<T>, (m, n): (usize, usize)) -> bool {
+    let a = &problem.a;
+    let by_rows = a.mirror.is_none() && a.grid.down != 1 && a.grid.across == 1;
+    let long = problem.depth >= if tiny_blocks() { 12 } else { 384 };
+    by_rows && long && n <= 48 && m >= 2 * n && exceeds_cache(problem, m)
+}
+
+/// Whether `m` rows of `A` are too many for the second-level cache.
+#[inline]
+fn exceeds_cache<T>(problem: &Problem<T>, m: usize) -> bool {
+    let bytes = m
+        .saturating_mul(problem.depth)
+        .saturating_mul(size_of::<T>());
+    bytes > if tiny_blocks() { 4 * KIB } else { *L2 }
+}
+
 /// How one thread goes through a product.
 pub(super) struct Plan {
     /// The most rows, columns and terms in a block.
@@ -40,6 +73,19 @@ impl Plan {
     pub fn new<T: Scalar>(micro: &Micro<T>, problem: &Problem<T>, (m, n): (usize, usize)) -> Self {
         let (a, size) = (&problem.a, size_of::<T>());
         let must_pack_a = a.mirror.is_some() || a.grid.down != 1;
+        if let Some(columns) = problem.streamed {
+            return Self {
+                rows: if n <= micro.width {
+                    m
+                } else {
+                    m.min(20 * micro.height())
+                },
+                cols: n,
+                depth: problem.depth.min(columns),
+                pack_a: false,
+                pack_b: problem.b.mirror.is_some(),
+            };
+        }
         if tiny_blocks() {
             return Self {
                 rows: m.min(2 * micro.height()),
@@ -49,7 +95,7 @@ impl Plan {
                 pack_b: problem.b.mirror.is_some() || m % 2 == 0,
             };
         }
-        let depth = even_part(problem.depth, if size == 16 { 256 } else { 384 }, 8);
+        let depth = even_part(problem.depth, if size == 16 { 256 } else { 512 }, 8);
         let rows = rows_in_cache(micro, m, depth);
         let span = a.grid.across.unsigned_abs().saturating_mul(depth * size);
         let pack_a = must_pack_a || !(span <= 128 * KIB || depth <= 32 && n <= 4 * micro.width);
@@ -111,22 +157,47 @@ pub(crate) fn threads<T: Scalar>(work: usize) -> usize {
     }
 }
 
-/// Into how many parts threads cut the rows and the columns of `C`, so as to pack the least.
+/// The shortest task that packs an operand which other tasks pack too.
+pub(super) const LEAST_REPACKING: usize = 96;
+
+/// How threads share a dimension that alone is cut.
+pub(super) fn along(len: usize, threads: usize, least: usize) -> Shares {
+    let least = if tiny_blocks() { 4 } else { least };
+    match len >= 2 * threads * least {
+        true => Shares::Shrinking { threads, least },
+        false => Shares::Equal(threads),
+    }
+}
+
+/// How threads share the rows and the columns of `C`, so as to pack the least.
 pub(super) fn division<T: Scalar>(
     micro: &Micro<T>,
     problem: &Problem<T>,
     (m, n): (usize, usize),
     threads: usize,
-) -> (usize, usize) {
-    let b_cost = if packs_b(micro, problem, m) { 4 } else { 1 };
+) -> (Shares, Shares) {
+    let packs_b = packs_b(micro, problem, m);
     let cost = |&(down, across): &(usize, usize)| {
         let rows = m.div_ceil(down).next_multiple_of(micro.lanes);
         let cols = n.div_ceil(across).next_multiple_of(micro.width);
         // Packing an entry takes about as long as 16 multiply-adds.
-        rows * cols + 4 * (4 * rows + b_cost * cols)
+        rows * cols + 16 * (rows + if packs_b { cols } else { 0 })
     };
     let grids = (1..=threads).map(|down| (down, threads / down));
-    grids.min_by_key(cost).unwrap_or((1, 1))
+    let least_rows = if packs_b {
+        2 * LEAST_REPACKING
+    } else {
+        2 * micro.height()
+    };
+    let by_rows = (along(m, threads, least_rows), Shares::Equal(1));
+    let by_cols = (Shares::Equal(1), along(n, threads, LEAST_REPACKING));
+    match grids.min_by_key(cost) {
+        _ if problem.band != Band::ALL => by_cols,
+        _ if !packs_b && m >= 2 * threads * least_rows => by_rows,
+        Some((1, _)) | None => by_cols,
+        Some((_, 1)) => by_rows,
+        Some((down, across)) => (Shares::Equal(down), Shares::Equal(across)),
+    }
 }
 
 /// The largest triangle that is not split.
@@ -135,7 +206,7 @@ pub(super) fn leaf_order<T>() -> usize {
     match (tiny_blocks(), size_of::<T>()) {
         (true, _) => 20,
         (false, 16) => 128,
-        (false, _) => 192,
+        (false, _) => 256,
     }
 }
 

@@ -56,6 +56,15 @@ pub(crate) struct Block<T> {
     pub beta: T,
 }
 
+impl<T: Copy> Block<T> {
+    /// Fits a tile to the last strip.
+    #[inline(always)]
+    fn narrow(&self, tile: &mut Tile<T>, ncols: usize) {
+        tile.ncols = ncols;
+        tile.stream = Stream::new(self.a.first.across, self.b.first.t(), ncols);
+    }
+}
+
 /// Room for the largest tile: eight columns of 64-byte registers.
 #[repr(align(64))]
 struct Spill(#[expect(dead_code, reason = "only its room is used")] [u8; 8 * HEIGHT * 64]);
@@ -63,21 +72,10 @@ struct Spill(#[expect(dead_code, reason = "only its room is used")] [u8; 8 * HEI
 impl<T: Number> Micro<T> {
     /// # Safety
     /// The block is as [`Block`] says; `A` and `B` can be read, and the band of `C` written.
-    #[inline(always)]
+    #[inline(never)]
     pub unsafe fn multiply(&self, block: &Block<T>) {
-        let (a, b) = (block.a, block.b);
-        let mut tile = Tile {
-            stream: Stream::new(a.first.across, b.first.t(), self.width.min(block.ncols)),
-            depth: block.depth,
-            ragged_rows: block.nrows & (self.lanes - 1),
-            ncols: self.width.min(block.ncols),
-            c_across: block.c.across,
-            conj_a: block.conj_a,
-            conj_b: block.conj_b,
-            fetch_c: block.fetch_c,
-            alpha: block.alpha,
-            old: Old::times(block.beta),
-        };
+        let b = block.b;
+        let mut tile = self.tile(block);
         // Each tile of a strip fetches a part of the next panel of `B`: a row, or a run of a packed one.
         let ahead_step = if b.first.across == 1 {
             b.first.down
@@ -87,9 +85,8 @@ impl<T: Number> Micro<T> {
         let plain = block.c.down == 1 && block.band.covers(block.nrows, block.ncols);
         let (mut left, mut panel) = (0, b.first.start);
         while left < block.ncols && block.nrows > 0 {
-            if block.ncols - left < tile.ncols {
-                tile.ncols = block.ncols - left;
-                tile.stream = Stream::new(a.first.across, b.first.t(), tile.ncols);
+            if block.ncols - left < self.width {
+                block.narrow(&mut tile, block.ncols - left);
             }
             let next = panel.wrapping_offset(b.step);
             let strip = Strip {
@@ -107,6 +104,48 @@ impl<T: Number> Micro<T> {
                 }
             }
             (left, panel) = (left + self.width, next);
+        }
+    }
+
+    /// As [`Self::multiply`] with the least to set up: for all of a contiguous `C`, which is in the
+    /// cache and not empty.
+    ///
+    /// # Safety
+    /// The same, and the block is such a one.
+    #[inline(always)]
+    pub unsafe fn multiply_small(&self, block: &Block<T>) {
+        let (b, width) = (block.b, self.width);
+        let mut tile = self.tile(block);
+        let (mut left, mut panel) = (0, b.first.start);
+        while left < block.ncols {
+            if block.ncols - left < width {
+                block.narrow(&mut tile, block.ncols - left);
+            }
+            let strip = Strip {
+                left,
+                b: panel,
+                ahead: panel,
+                ahead_step: 0,
+            };
+            // SAFETY: the caller's.
+            unsafe { self.whole_strip(block, &tile, strip) };
+            (left, panel) = (left + width, panel.wrapping_offset(b.step));
+        }
+    }
+
+    #[inline(always)]
+    fn tile(&self, block: &Block<T>) -> Tile<T> {
+        Tile {
+            stream: Stream::new(block.a.first.across, block.b.first.t(), self.width),
+            depth: block.depth,
+            ragged_rows: block.nrows & (self.lanes - 1),
+            ncols: self.width,
+            c_across: block.c.across,
+            conj_a: block.conj_a,
+            conj_b: block.conj_b,
+            fetch_c: block.fetch_c,
+            alpha: block.alpha,
+            old: Old::times(block.beta),
         }
     }
 

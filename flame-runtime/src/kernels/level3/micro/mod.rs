@@ -150,6 +150,10 @@ macro_rules! tiled {
                     Family::Avx512 => micro!($scalar, Avx512, 8, 4),
                     #[cfg(target_arch = "x86_64")]
                     Family::Avx2 => micro!($scalar, Avx2, 4, 4),
+                    // NEON has 32 registers, as AVX-512 has.
+                    #[cfg(target_arch = "aarch64")]
+                    Family::Portable => micro!($scalar, Portable, 8, 4),
+                    #[cfg(not(target_arch = "aarch64"))]
                     Family::Portable => micro!($scalar, Portable, 4, 4),
                     #[cfg(test)]
                     Family::Emulated512 => micro!($scalar, Emulated512, 8, 4),

@@ -4,8 +4,9 @@ use crate::kernels::level3::grid::Grid;
 use crate::kernels::level12::Number;
 use crate::simd::{Simd, Vector, prefetch};
 
-/// How many columns ahead a source is fetched into the cache.
-const AHEAD: usize = 4;
+/// The columns that are read side by side, while as many more are fetched into the cache. Fewer
+/// would scatter single lines over the panels.
+const GROUP: usize = 4;
 
 /// Cuts a block into panels of `ROWS` rows, each dense and column-major with room for `depth`
 /// columns. The last panel is filled up with zeros to a whole register.
@@ -26,17 +27,21 @@ pub(super) unsafe fn pack<T: Number, V: Vector<Real = T::Part>, const ROWS: usiz
     // SAFETY: the caller's.
     unsafe {
         if from.down == 1 && nrows >= ROWS {
-            // Down each column in turn, which is how the source lies in memory.
-            for j in 0..ncols {
+            let mut left = 0;
+            while left < ncols {
                 top = 0;
                 while top + ROWS <= nrows {
-                    let entries = from.from(top, j);
-                    for i in (0..ROWS).step_by(64 / size_of::<T>()) {
-                        prefetch(entries.at(0, AHEAD).wrapping_add(i));
+                    for j in left..ncols.min(left + GROUP) {
+                        let entries = from.from(top, j);
+                        for i in (0..ROWS).step_by(64 / size_of::<T>()) {
+                            prefetch(entries.at(0, GROUP).wrapping_add(i));
+                        }
+                        *panel(top).at(0, j).cast::<[T; ROWS]>() =
+                            *entries.start.cast::<[T; ROWS]>();
                     }
-                    *panel(top).at(0, j).cast::<[T; ROWS]>() = *entries.start.cast::<[T; ROWS]>();
                     top += ROWS;
                 }
+                left += GROUP;
             }
         }
         while top < nrows {
