@@ -44,44 +44,46 @@ impl Routine {
     }
 
     #[inline]
-    fn letter<V: Copy>(self, position: i32, letter: &u8, choices: &[(u8, V)]) -> Checked<V> {
-        let choice = choices
-            .iter()
-            .find(|choice| choice.0 == letter.to_ascii_uppercase());
-        self.require(position, choice.map(|choice| choice.1))
+    pub fn trans(self, position: i32, letter: &u8) -> Checked<Trans> {
+        let choice = match letter {
+            b'N' | b'n' => Some(Trans::Plain),
+            b'T' | b't' => Some(Trans::Transpose),
+            b'C' | b'c' => Some(Trans::Adjoint),
+            _ => None,
+        };
+        self.require(position, choice)
     }
 
     #[inline]
-    pub fn trans(self, position: i32, letter: &u8) -> Checked<Trans> {
-        let choices = [
-            (b'N', Trans::Plain),
-            (b'T', Trans::Transpose),
-            (b'C', Trans::Adjoint),
-        ];
-        self.letter(position, letter, &choices)
+    fn either<V>(
+        self,
+        position: i32,
+        letter: &u8,
+        names: &[u8; 2],
+        [first, second]: [V; 2],
+    ) -> Checked<V> {
+        if letter.eq_ignore_ascii_case(&names[0]) {
+            return Ok(first);
+        }
+        self.require(
+            position,
+            letter.eq_ignore_ascii_case(&names[1]).then_some(second),
+        )
     }
 
     #[inline]
     pub fn side(self, position: i32, letter: &u8) -> Checked<Side> {
-        self.letter(position, letter, &[(b'L', Side::Left), (b'R', Side::Right)])
+        self.either(position, letter, b"LR", [Side::Left, Side::Right])
     }
 
     #[inline]
     pub fn uplo(self, position: i32, letter: &u8) -> Checked<Uplo> {
-        self.letter(
-            position,
-            letter,
-            &[(b'L', Uplo::Lower), (b'U', Uplo::Upper)],
-        )
+        self.either(position, letter, b"LU", [Uplo::Lower, Uplo::Upper])
     }
 
     #[inline]
     pub fn diag(self, position: i32, letter: &u8) -> Checked<Diag> {
-        self.letter(
-            position,
-            letter,
-            &[(b'N', Diag::NonUnit), (b'U', Diag::Unit)],
-        )
+        self.either(position, letter, b"NU", [Diag::NonUnit, Diag::Unit])
     }
 
     #[inline]

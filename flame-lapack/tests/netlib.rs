@@ -7,6 +7,8 @@ use std::process::{Command, Stdio};
 
 use flame_runtime::Isa;
 
+const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+
 fn types_and_isas() -> impl Iterator<Item = (&'static str, Isa)> {
     Isa::available()
         .into_iter()
@@ -29,6 +31,7 @@ fn run(program: &Path, input: &str, isa: Isa, routines: &[String]) -> String {
         .unwrap()
         .with_file_name("libflame_lapack.so");
     let mut child = Command::new(program)
+        .current_dir(SCRATCH)
         .env("LD_PRELOAD", &library)
         .env(
             "LD_LIBRARY_PATH",
@@ -51,12 +54,15 @@ fn run(program: &Path, input: &str, isa: Isa, routines: &[String]) -> String {
         .unwrap();
     let output = child.wait_with_output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    let bindings = String::from_utf8_lossy(&output.stderr);
+    let complaints: Vec<_> = bindings
+        .lines()
+        .filter(|line| !line.contains(":\t"))
+        .collect();
     assert!(
         output.status.success(),
-        "{program:?} on {isa}: {}\n{printed}",
-        output.status
+        "{program:?} on {isa}: {complaints:#?}\n{printed}"
     );
-    let bindings = String::from_utf8_lossy(&output.stderr);
     for routine in routines {
         let binding = format!("to {} [0]: normal symbol `{routine}_'", library.display());
         assert!(
@@ -85,7 +91,9 @@ fn lines_of(path: &Path) -> Vec<String> {
 fn level_3_of_the_blas() {
     for (prefix, isa) in types_and_isas() {
         let mut input = lines_of(&reference("blas").join(format!("{prefix}blat3.in")));
-        input[0] = "'/dev/stdout'".to_owned();
+        let summary = Path::new(SCRATCH).join(format!("{prefix}blat3.out"));
+        // A summary left by an earlier run must not count.
+        fs::write(&summary, "").unwrap();
         // Netlib's sizes, and two that fill whole tiles.
         set_list(&mut input, 8, "0 1 2 3 5 9 26 49");
         let routines: Vec<_> = input[14..]
@@ -94,7 +102,8 @@ fn level_3_of_the_blas() {
             .collect();
         assert_eq!(routines.len(), if "sd".contains(prefix) { 6 } else { 9 });
         let program = reference("blas").join(format!("xblat3{prefix}"));
-        let printed = run(&program, &(input.join("\n") + "\n"), isa, &routines);
+        run(&program, &(input.join("\n") + "\n"), isa, &routines);
+        let printed = fs::read_to_string(&summary).unwrap();
         for verdict in [
             "PASSED THE TESTS OF ERROR-EXITS",
             "PASSED THE COMPUTATIONAL TESTS",
@@ -112,7 +121,7 @@ fn level_3_of_the_blas() {
 fn linear_equations_of_lapack() {
     for (prefix, isa) in types_and_isas() {
         let mut input = lines_of(&reference("lapack").join(format!("{prefix}test.in")));
-        let paths = input.split_off(15);
+        let paths = input.split_off(16);
         let wanted = |line: &String| matches!(line.get(1..3), Some("GE" | "PO" | "TR" | "QR"));
         input.extend(paths.into_iter().filter(wanted));
         if isa == Isa::available()[0] {
