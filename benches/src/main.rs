@@ -9,6 +9,7 @@ mod peak;
 mod plot;
 mod problem;
 mod report;
+mod turns;
 mod worker;
 
 use std::path::PathBuf;
@@ -165,13 +166,11 @@ fn measure(series: &Series, libraries: &[Library], options: &Options) -> Result<
             }
             rounds += 1;
         }
-        let summary = |mut rates: Vec<f64>| {
-            rates.sort_by(|a, b| b.total_cmp(a));
-            rates
-                .get(if options.median { rates.len() / 2 } else { 0 })
-                .copied()
+        let mut rates = if options.median {
+            turns::medians(&turns)
+        } else {
+            turns::best(&turns)
         };
-        let mut rates: Vec<_> = turns.into_iter().map(summary).collect();
         let best_of = |counts: fn(Vendor) -> bool| {
             let peers = libraries
                 .iter()

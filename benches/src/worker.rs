@@ -17,8 +17,11 @@ use crate::dense::Number;
 use crate::library::{Library, Vendor};
 use crate::problem::{Problem, Symbol};
 
-/// A library's turn.
-const SLICE: Duration = Duration::from_millis(15);
+/// A library's turn. The scheduler takes a while to spread threads that have been stopped.
+fn turn() -> Duration {
+    let threaded = std::env::var("FLAME_NUM_THREADS").is_ok_and(|count| count != "1");
+    Duration::from_millis(if threaded { 100 } else { 15 })
+}
 
 pub struct Worker {
     process: Child,
@@ -151,5 +154,5 @@ fn prepare<T: Number>(case: Case, symbol: Symbol, pivots: Pivots) -> Result<Time
     let mut problem = Problem::<T>::new(case, symbol);
     problem.run_first();
     check(&problem, pivots)?;
-    Ok(Box::new(move || problem.time(SLICE)))
+    Ok(Box::new(move || problem.time(turn())))
 }
