@@ -17,15 +17,17 @@ pub(super) fn panel_width() -> usize {
     24
 }
 
-/// Reduces `(U; D)` to upper triangular form, where `U` is an upper trapezoid. The multipliers replace
-/// `D`'s columns under the triangle. Row `k` of `U` is exchanged with row `r[k]` of `D`, if any.
-#[flame_algorithm(partition(u: TL, d: L, r: T), block = nb)]
+/// Reduces `(S; D)` to the upper triangle `U`, where only the upper triangle of `S` counts. The
+/// multipliers replace `D`. Row `k` of the triangle is exchanged with row `r[k]` of `D`, if any.
+#[flame_algorithm(partition(s: TL, u: TL, d: L, r: T), block = nb)]
 pub(super) fn eliminate<T: Scalar>(
+    s: FlaRef<'_, T>,
     u: FlaObj<'_, T>,
     d: FlaObj<'_, T>,
     r: &mut [Option<usize>],
     nb: usize,
 ) -> Result<()> {
+    copy(s11_12, u11_12)?;
     factor_panel(u11, d1, r1)?;
     transform(u11.rb(), d1.rb(), r1, u12, d2)
 }

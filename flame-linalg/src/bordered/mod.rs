@@ -4,12 +4,17 @@ mod incremental;
 #[cfg(test)]
 mod tests;
 
-use flame_runtime::kernels::{Target, check_nonzero, copy, swap_rows};
+use flame_runtime::kernels::{check_nonzero, copy, swap_rows};
+use flame_runtime::parallel_map;
 
 use crate::determinant::Product;
 use crate::storage::{check_system, copy_of, order};
 use crate::triangular::substitute;
-use crate::{Diag, Error, FlaObj, FlaRef, Matrix, Result, Scalar, Triangular, Uplo, lu_in_place};
+use crate::{Error, FlaObj, FlaRef, Matrix, Result, Scalar, Triangular, lu_in_place};
+
+/// Up to this width, a border gives the kernels too little to share among threads, so its rows and
+/// its columns are reduced side by side.
+const NARROW: usize = 128;
 
 /// A factorization of `A = [B C; D E]` that factors `B` once, for any number of borders `C`, `D`, `E`.
 ///
@@ -84,21 +89,27 @@ impl<T: Scalar> BorderedLu<T> {
         Error::check_shapes(c.shape() == (m, k), rule, c.shape(), (m, k))?;
         let rule = "bordered LU: D must have the rows of E and the columns of B";
         Error::check_shapes(d.shape() == (k, m), rule, d.shape(), (k, m))?;
-        let mut c = copy_of(c)?;
-        self.apply_leading(c.obj())?;
+        let mut reduced_c = copy_of(c)?;
         if self.work.nrows() != m + k {
             self.work = Matrix::try_zeros(m + k, m + k)?;
             self.corner_pivots.resize(k, 0);
         }
+        let [[mut u, mut to_c], [mut to_d, mut to_e]] = self.work.obj().into_t().split(m, m);
+        copy(d, &mut to_d)?;
+        copy(e, &mut to_e)?;
 
-        let [[u, to_c], [to_d, to_e]] = self.work.obj().into_t().split(m, m);
-        copy_upper(self.leading.t(), u)?;
-        [(c.view(), to_c), (d, to_d), (e, to_e)]
-            .into_iter()
-            .try_for_each(|(from, to)| copy(from, to))?;
-        let (top, mut bottom) = self.work.obj().into_t().split_rows(m);
-        incremental::eliminate(top, bottom.rb_mut(), &mut self.exchanges, self.panel_width)?;
-        lu_in_place(bottom.into_submatrix(.., m..), &mut self.corner_pivots).map(drop)
+        let (leading, exchanges, nb) = (self.leading.t(), &mut self.exchanges, self.panel_width);
+        let mut of_rows =
+            || incremental::eliminate(leading, u.rb_mut(), to_d.rb_mut(), exchanges, nb);
+        let mut of_columns = || apply_lower(leading, &self.leading_pivots, reduced_c.obj());
+        let steps: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut of_rows, &mut of_columns];
+        match k <= NARROW {
+            true => parallel_map(steps, |step| step()).into_iter().collect(),
+            false => steps.into_iter().try_for_each(|step| step()),
+        }?;
+        copy(&reduced_c, &mut to_c)?;
+        incremental::forward(u.rb(), to_d.rb(), exchanges, to_c, to_e.rb_mut(), nb)?;
+        lu_in_place(to_e, &mut self.corner_pivots).map(drop)
     }
 
     /// The upper triangle that `A` has been reduced to.
@@ -147,7 +158,7 @@ impl<T: Scalar> BorderedLu<T> {
         check_nonzero(self.work.diagonal())?;
         let [[u, _], [d, corner]] = self.work.t().split(m, m);
         let (mut top, mut bottom) = y.rb_mut().split_rows(m);
-        self.apply_leading(top.rb_mut())?;
+        apply_lower(self.leading.t(), &self.leading_pivots, top.rb_mut())?;
         incremental::forward(
             u,
             d,
@@ -159,10 +170,6 @@ impl<T: Scalar> BorderedLu<T> {
         apply_lower(corner, &self.corner_pivots, bottom)?;
         substitute(self.u(), y)
     }
-
-    fn apply_leading(&self, x: FlaObj<'_, T>) -> Result<()> {
-        apply_lower(self.leading.t(), &self.leading_pivots, x)
-    }
 }
 
 /// `X := L⁻¹ * P * X`.
@@ -173,9 +180,4 @@ fn apply_lower<T: Scalar>(
 ) -> Result<()> {
     swap_rows(pivots, &mut x)?;
     substitute(factors.unit_lower(), x)
-}
-
-/// Copies the upper triangle, and leaves the rest of `to` alone.
-fn copy_upper<T: Scalar>(from: FlaRef<'_, T>, to: FlaObj<'_, T>) -> Result<()> {
-    copy(from, Target::triangle(to, Uplo::Upper, Diag::NonUnit))
 }
