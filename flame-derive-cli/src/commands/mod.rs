@@ -3,8 +3,10 @@
 mod check;
 mod completions;
 mod derive;
+mod gallery;
 mod lowrank;
 mod new;
+mod solve;
 
 use clap::{Parser, Subcommand};
 
@@ -33,6 +35,8 @@ pub enum Command {
     Check(check::Arguments),
     Lowrank(lowrank::Arguments),
     Completions(completions::Arguments),
+    Solve(solve::Arguments),
+    Gallery(gallery::Arguments),
 }
 
 impl Command {
@@ -43,6 +47,8 @@ impl Command {
             Command::Check(arguments) => check::run(&arguments),
             Command::Lowrank(arguments) => lowrank::run(&arguments),
             Command::Completions(arguments) => completions::run(&arguments),
+            Command::Solve(arguments) => solve::run(&arguments),
+            Command::Gallery(arguments) => gallery::run(&arguments),
         }
     }
 }
