@@ -86,14 +86,13 @@ fn analyse(source: &str, default_name: &str, wanted: Option<&str>) -> Report {
         .ok_or(errors)
         .and_then(|specification| {
             let found = search::variants(&specification)?;
-            let replayer = Replayer::new(&specification);
+            let replayer =
+                Replayer::new(&specification, &found.variants[0]).map_err(|error| vec![error])?;
             let Judgement {
                 verdicts,
                 matches,
                 mut notes,
-            } = Checker::new(&found, &replayer)
-                .map_err(|error| vec![error])?
-                .judge(&sheet);
+            } = Checker::new(&found, &replayer).judge(&sheet);
             notes.extend(
                 found
                     .obstacles
@@ -248,7 +247,7 @@ impl Derivation {
     /// # Errors
     /// The first difference.
     pub fn replay(&self, variant: &Variant) -> Result<(), Diagnostic> {
-        Replayer::new(&self.specification).replay(variant)
+        Replayer::new(&self.specification, &self.variants[0])?.replay(variant)
     }
 
     /// The operations that an exact run performs, with a size for each dimension, and a block size unless unblocked.
@@ -261,6 +260,6 @@ impl Derivation {
         sizes: &[usize],
         block: Option<usize>,
     ) -> Result<Count, Diagnostic> {
-        Replayer::new(&self.specification).count(variant, sizes, block)
+        Replayer::new(&self.specification, &self.variants[0])?.count(variant, sizes, block)
     }
 }

@@ -62,10 +62,19 @@ impl Partitioning {
                 reasons,
             })
         };
-        (
-            candidates.iter().filter_map(rejection).collect(),
-            candidates.len() > limits::LISTED_REJECTIONS,
-        )
+        let mut rejections: Vec<Rejection> = candidates.iter().filter_map(rejection).collect();
+        // Interchanges that are still to reach finished blocks do not show in an invariant.
+        let mut seen = std::collections::HashSet::new();
+        rejections.retain(|rejection| {
+            seen.insert(
+                rejection
+                    .invariant
+                    .iter()
+                    .map(Relation::to_string)
+                    .collect::<Vec<_>>(),
+            )
+        });
+        (rejections, candidates.len() > limits::LISTED_REJECTIONS)
     }
 
     /// Says of a set of tasks why each direction fails; `None` if one does not.

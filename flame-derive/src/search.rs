@@ -32,8 +32,8 @@ pub(crate) fn variants(specification: &Specification) -> Result<Found, Vec<Diagn
         .chain(single)
         .chain([Workspace::All]);
     let strategies = workspaces.flat_map(|workspace| {
-        [false, true].map(|name_inverses| Strategy {
-            name_inverses,
+        [false, true].map(|name_parts| Strategy {
+            name_parts,
             workspace,
         })
     });
@@ -188,7 +188,7 @@ impl Search {
                 split.unblocked.split_text()
             );
             Diagnostic::new(Fault::Limit, split.problem().equations[0].span, message)
-                .help("choose fewer splits with `partition`, or compute some of the terms in a worksheet of their own")
+                .help("give sizes that need not be equal different names, choose fewer splits with `partition`, or compute some terms in a worksheet of their own")
         };
         let room = limits::VARIANTS - self.found.variants.len();
         let directions = split

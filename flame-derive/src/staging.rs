@@ -35,12 +35,15 @@ impl Staging {
         reached.extend(pieces.filter_map(|task| cut.image(task, &whole, |_, _| 0)));
         let needs = transitive_closure(whole.waits.clone());
         let staging = |looped: TaskSet| {
-            let stage =
-                |task: usize| match (looped.contains(task), needs[task].is_disjoint(&looped)) {
-                    (true, _) => Stage::Loop,
-                    (false, true) => Stage::Before,
-                    (false, false) => Stage::After,
-                };
+            let stage = |task: usize| match (
+                looped.contains(task),
+                needs[task].is_disjoint(&looped)
+                    && looped.ones().any(|other| needs[other].contains(task)),
+            ) {
+                (true, _) => Stage::Loop,
+                (false, true) => Stage::Before,
+                (false, false) => Stage::After,
+            };
             Staging {
                 whole: whole.clone(),
                 stages: (0..needs.len()).map(stage).collect(),
@@ -52,7 +55,12 @@ impl Staging {
             whole.tasks[task]
                 .products
                 .iter()
-                .map(|product| product.parts.len())
+                .map(|product| {
+                    product
+                        .indices(problem)
+                        .filter(|(dimension, _)| dimension.is_some())
+                        .count()
+                })
                 .max()
         });
         let singles = alone

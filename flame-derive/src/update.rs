@@ -89,7 +89,7 @@ impl<'a> Builder<'a> {
             },
             setup: without_needless_zeros(setup.statements, thirds),
             updates: without_needless_zeros(updates.statements, thirds),
-            finish: finish.statements,
+            finish: without_needless_zeros(finish.statements, thirds),
             temporaries: named(&blocks, thirds),
         })
     }

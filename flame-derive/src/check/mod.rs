@@ -89,7 +89,7 @@ pub(crate) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(found: &'a Found, replayer: &'a Replayer<'a>) -> Result<Checker<'a>, Diagnostic> {
+    pub fn new(found: &'a Found, replayer: &'a Replayer<'a>) -> Checker<'a> {
         let mut routines = vec![found.variants[0].routine.clone()];
         let forms = found
             .variants
@@ -100,14 +100,12 @@ impl<'a> Checker<'a> {
                 routines.push(helper);
             }
         }
-        let checker = Checker {
+        Checker {
             found,
             replayer,
             routines,
             references: RefCell::default(),
-        };
-        // Equations that determine nothing are one mistake, not one in every block.
-        checker.reference(0, true).map(|_| checker)
+        }
     }
 
     pub fn judge(&self, sheet: &Worksheet) -> Judgement {
@@ -162,8 +160,7 @@ impl<'a> Checker<'a> {
             match self.invariant(invariant, &judgement.matches) {
                 Ok(index) => matched = Some(index),
                 Err(error) => {
-                    let is_kept = error.fault == Fault::WrongInvariant
-                        && self.is_kept_by_its_updates(written, invariant);
+                    let is_kept = self.is_kept_by_its_updates(written, invariant);
                     say(
                         Subject::Invariant,
                         invariant.heading,
@@ -203,7 +200,7 @@ impl<'a> Checker<'a> {
         let variant = &self.found.variants[index];
         let split = &variant.partitioning.layout().split;
         // A user's unblocked update cannot say what to skip once one of several dimensions has run out.
-        let sizes = Replayer::sizes(variant.routine.problem(), |id| {
+        let sizes = self.replayer.sizes(variant.routine.problem(), |id| {
             if !blocked && split.contains(&id) {
                 split[0]
             } else {

@@ -233,7 +233,19 @@ fn disturbed(evaluator: &Evaluator<'_>, pme: &Pme, cell: usize) -> (Vec<Matrix>,
         .enumerate()
         .filter(|(id, _)| equation.unknowns.contains(id))
         .map(|(_, value)| value);
-    for matrix in unknowns.chain([&mut stores[equation.store]]) {
+    let is_home = |store: usize| {
+        let mut deliveries = pme.problem().deliveries.iter();
+        store == equation.store
+            || deliveries.any(|delivery| {
+                delivery.store == store && equation.unknowns.contains(&delivery.source.value)
+            })
+    };
+    let homes = stores
+        .iter_mut()
+        .enumerate()
+        .filter(|&(id, _)| is_home(id))
+        .map(|(_, store)| store);
+    for matrix in unknowns.chain(homes) {
         for place in matrix
             .places(equation.region)
             .filter(|(row, column)| rows.contains(row) && columns.contains(column))

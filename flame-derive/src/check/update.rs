@@ -71,6 +71,13 @@ impl Checker<'_> {
         let Some(iteration) = body.failure(&statements) else {
             return Ok(());
         };
+        let wrong = body.wrong_blocks(&statements, iteration);
+        let first = *wrong
+            .first()
+            .ok_or_else(|| self.replayer.internal("a wrong update has no wrong block"))?;
+        if let Some(missing) = body.one_missing(&section.lines, first) {
+            return Err(body.wrong_value(section, iteration, first, Some(missing)));
+        }
         if body
             .variant
             .partitioning
@@ -81,13 +88,9 @@ impl Checker<'_> {
         {
             return Err(self.other_invariant(section, &body));
         }
-        let wrong = body.wrong_blocks(&statements, iteration);
-        let first = *wrong
-            .first()
-            .ok_or_else(|| self.replayer.internal("a wrong update has no wrong block"))?;
         Err(body
             .wrong_order(&section.lines, &body.name(first).to_string())
-            .unwrap_or_else(|| body.wrong_value(section, iteration, first)))
+            .unwrap_or_else(|| body.wrong_value(section, iteration, first, None)))
     }
 
     fn other_invariant(&self, section: &Section<Assignment>, body: &Body<'_>) -> Diagnostic {
@@ -191,10 +194,17 @@ impl Body<'_> {
     }
 
     /// A derived statement that makes the update right if it is added.
-    fn one_missing(&self, statements: &[Assignment]) -> Option<Assignment> {
-        let derived = Some(self.derived())
-            .filter(|derived| statements.len().max(derived.len()) <= REPAIRS_UP_TO)?;
-        derived.into_iter().find(|missing| {
+    fn one_missing(&self, statements: &[Assignment], wrong: Target) -> Option<Assignment> {
+        let mut derived: Vec<(usize, Assignment)> =
+            self.derived().into_iter().enumerate().collect();
+        let written: Vec<String> = statements.iter().map(ToString::to_string).collect();
+        derived.sort_by_cached_key(|(_, statement)| {
+            (
+                written.contains(&statement.to_string()),
+                !self.writes(statement, wrong),
+            )
+        });
+        let repairs = |(own, missing): &(usize, Assignment)| {
             let with_it = |at: usize| -> Vec<&Assignment> {
                 statements[..at]
                     .iter()
@@ -202,8 +212,16 @@ impl Body<'_> {
                     .chain(&statements[at..])
                     .collect()
             };
-            (0..=statements.len()).any(|at| self.failure(&with_it(at)).is_none())
-        })
+            let anywhere = (0..=statements.len()).filter(|_| statements.len() <= REPAIRS_UP_TO);
+            std::iter::once(statements.len().min(*own))
+                .chain(anywhere)
+                .any(|at| self.failure(&with_it(at)).is_none())
+        };
+        derived
+            .into_iter()
+            .take(REPAIRS_UP_TO)
+            .find(repairs)
+            .map(|(_, missing)| missing)
     }
 
     fn wrong_value(
@@ -211,6 +229,7 @@ impl Body<'_> {
         section: &Section<Assignment>,
         iteration: usize,
         wrong: Target,
+        missing: Option<Assignment>,
     ) -> Diagnostic {
         let (tasks, writer, name) = (
             self.tasks(),
@@ -247,7 +266,6 @@ impl Body<'_> {
             .iter()
             .copied()
             .find(|task| is_done(task) && !after.contains(*task));
-        let missing = self.one_missing(&section.lines);
 
         let holds = match (&contents.value, cell, undone.as_slice()) {
             (Some(value), Some(cell), &[last])
@@ -279,7 +297,7 @@ impl Body<'_> {
                 span,
                 format!(
                     "this goes too far: {name} holds {holds}, but the invariant leaves {} for later",
-                    tasks.describe(task)
+                    tasks.describe_in(self.layout, task)
                 ),
             ),
             None if cell.is_none()
@@ -306,7 +324,12 @@ impl Body<'_> {
         let lacking = (is_missing && !undone.is_empty()).then(|| {
             format!(
                 "{} is missing",
-                listed(undone.iter().map(|&task| tasks.describe(task)), "and")
+                listed(
+                    undone
+                        .iter()
+                        .map(|&task| tasks.describe_in(self.layout, task)),
+                    "and"
+                )
             )
         });
         let repair = match missing {

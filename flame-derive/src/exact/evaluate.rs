@@ -348,6 +348,18 @@ impl Evaluator<'_> {
             .map(|(store, input)| input.unwrap_or_else(|| fresh(store)))
             .collect();
         Machine::new(1).call(routine, false, &mut stores)?;
+        // A store with one result is read as that, so that a call can stand inside a formula.
+        let as_result = |id: StoreId, matrix: Matrix| match problem
+            .values
+            .iter()
+            .filter(|value| !value.known && value.store == id)
+            .collect::<Vec<_>>()[..]
+        {
+            [only] if only.structure.stored() == problem.written(id) => {
+                matrix.read_as(only.structure, problem.flavour.conjugates())
+            }
+            _ => matrix,
+        };
         let is_result = |(id, _): &(StoreId, Matrix)| {
             matches!(problem.stores[*id].access, Access::Update | Access::Write)
         };
@@ -355,7 +367,7 @@ impl Evaluator<'_> {
             .into_iter()
             .enumerate()
             .filter(is_result)
-            .map(|(id, matrix)| (problem.written(id), matrix))
+            .map(|(id, matrix)| (problem.written(id), as_result(id, matrix)))
             .collect())
     }
 }

@@ -20,6 +20,7 @@ const OVERHANG: usize = 2;
 
 pub(crate) struct Replayer<'a> {
     pub specification: &'a Specification,
+    sizes: Vec<usize>,
     instances: RefCell<Vec<(Arc<Problem>, Rc<Instance>)>>,
 }
 
@@ -53,11 +54,36 @@ impl Trace {
 }
 
 impl<'a> Replayer<'a> {
-    pub fn new(specification: &'a Specification) -> Replayer<'a> {
-        Replayer {
-            specification,
-            instances: RefCell::default(),
-        }
+    /// Takes the first standard sizes at which `example` has a solution. Some problems have one only
+    /// for tall operands, or for wide ones, and few inputs have all the roots that a large one takes.
+    pub fn new(
+        specification: &'a Specification,
+        example: &Variant,
+    ) -> Result<Replayer<'a>, Diagnostic> {
+        let count = example.routine.problem().dimensions.len();
+        let rising: Vec<usize> = SIZES.into_iter().cycle().take(count).collect();
+        let attempt = |sizes: Vec<usize>| {
+            let replayer = Replayer {
+                specification,
+                sizes,
+                instances: RefCell::default(),
+            };
+            replayer
+                .instance(example, &replayer.sizes(example.routine.problem(), |id| id))
+                .map(|_| replayer)
+        };
+        let others = [
+            rising.iter().rev().copied().collect(),
+            vec![SIZES[0]; count],
+            vec![BLOCK_SIZE + 1; count],
+        ];
+        attempt(rising).or_else(|error| {
+            others
+                .into_iter()
+                .filter(|_| error.fault != Fault::Internal)
+                .find_map(|sizes| attempt(sizes).ok())
+                .ok_or(error)
+        })
     }
 
     pub fn internal(&self, message: impl Into<String>) -> Diagnostic {
@@ -65,15 +91,10 @@ impl<'a> Replayer<'a> {
             .help("this is a fault in flame, not in the worksheet")
     }
 
-    /// Sizes for each dimension: `pick` says which of the standard ones a short side takes.
-    pub fn sizes(problem: &Problem, pick: impl Fn(usize) -> usize) -> Vec<usize> {
+    /// Sizes for each dimension: `pick` says whose size a short side takes.
+    pub fn sizes(&self, problem: &Problem, pick: impl Fn(usize) -> usize) -> Vec<usize> {
         let size = |id: usize| {
-            SIZES[pick(problem.leader(id)) % SIZES.len()]
-                + if problem.leader(id) == id {
-                    0
-                } else {
-                    OVERHANG
-                }
+            self.sizes[pick(problem.leader(id))] + OVERHANG * usize::from(problem.leader(id) != id)
         };
         (0..problem.dimensions.len()).map(size).collect()
     }
@@ -103,21 +124,21 @@ impl<'a> Replayer<'a> {
             .blocks()
             .flat_map(|block| block.holds.clone())
             .collect();
-        let mut all_sizes = vec![Replayer::sizes(problem, |id| id)];
+        let mut instances = vec![self.instance(variant, &self.sizes(problem, |id| id))?];
         if let [first, second, ..] = variant.partitioning.layout().split[..] {
-            // Either of two moving dimensions may run out first.
-            all_sizes.push(Replayer::sizes(problem, |id| {
-                if id == first {
-                    second
-                } else if id == second {
-                    first
-                } else {
-                    id
-                }
-            }));
+            // Either of two moving dimensions may run out first, if the problem has a solution both ways.
+            let exchanged = |id: usize| {
+                [first, second]
+                    .into_iter()
+                    .find(|&other| other != id && [first, second].contains(&id))
+                    .unwrap_or(id)
+            };
+            match self.instance(variant, &self.sizes(problem, exchanged)) {
+                Err(error) if error.fault == Fault::Internal => return Err(error),
+                outcome => instances.extend(outcome),
+            }
         }
-        for sizes in all_sizes {
-            let instance = self.instance(variant, &sizes)?;
+        for instance in instances {
             for blocked in [false, true] {
                 let fault = first_fault(variant, blocked, &instance, &invariant)
                     .unwrap_or_else(|_| Some("it stops".to_owned()));

@@ -45,9 +45,9 @@ pub(crate) fn unused_name(wanted: &str, taken: impl Fn(&str) -> bool) -> String 
 
 /// `wanted`, or the next free letter of the alphabet, or else `wanted` with a number.
 pub(crate) fn similar_name(wanted: &str, taken: impl Fn(&str) -> bool) -> String {
-    let letters = match wanted.as_bytes() {
-        &[letter] if letter.is_ascii_uppercase() => (letter..=b'Z').chain(b'A'..letter),
-        &[letter] if letter.is_ascii_lowercase() => (letter..=b'z').chain(b'a'..letter),
+    let letters = match *wanted.as_bytes() {
+        [letter] if letter.is_ascii_uppercase() => (letter..=b'Z').chain(b'A'..letter),
+        [letter] if letter.is_ascii_lowercase() => (letter..=b'z').chain(b'a'..letter),
         _ => return unused_name(wanted, taken),
     };
     let mut names = letters.map(|letter| char::from(letter).to_string());

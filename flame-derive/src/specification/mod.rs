@@ -4,6 +4,7 @@ mod assignment;
 mod inverses;
 mod normal_form;
 mod operands;
+mod partial_products;
 mod pivoting;
 mod placement;
 mod polynomial;
@@ -45,8 +46,9 @@ pub struct Specification {
 /// How to get from the postcondition to a problem. Anything but the default costs storage.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Strategy {
-    /// A product with an inverse becomes a result of its own, even if it could be multiplied away.
-    pub name_inverses: bool,
+    /// Partial products become results of their own: those with an inverse, even if it could be
+    /// multiplied away, and those between the triangles of a solve.
+    pub name_parts: bool,
     pub workspace: Workspace,
 }
 
@@ -106,7 +108,7 @@ impl Specification {
         let mut forms: Vec<Arc<Problem>> = Vec::new();
         let mut failure = None;
         for side in [Side::Left, Side::Right] {
-            let draft = normal_form::normalise(self, side, strategy.name_inverses)
+            let draft = normal_form::normalise(self, side, strategy.name_parts)
                 .map_err(|error| vec![error]);
             match draft.and_then(|draft| placement::place(self, draft, strategy.workspace)) {
                 Ok(problem) if forms.iter().any(|form| **form == problem) => {}

@@ -40,7 +40,7 @@ pub(super) struct Normaliser<'a> {
 pub(super) fn normalise(
     specification: &Specification,
     first_side: Side,
-    name_inverses: bool,
+    name_parts: bool,
 ) -> Result<Draft, Diagnostic> {
     let draft = Draft {
         problem: specification.signature.clone(),
@@ -65,7 +65,7 @@ pub(super) fn normalise(
         );
         within_term_limit(sum.len(), post.span())?;
         let pivoting = pivoting::extract(&mut sum, specification, post.span())?;
-        normaliser.add_equation(sum, size, pivoting, name_inverses)?;
+        normaliser.add_equation(sum, size, pivoting, name_parts)?;
     }
     Ok(normaliser.draft)
 }
@@ -252,14 +252,18 @@ impl Normaliser<'_> {
         sum: Vec<Monomial>,
         size: Size,
         pivoting: Option<Pivoting>,
-        name_inverses: bool,
+        name_parts: bool,
     ) -> Result<(), Diagnostic> {
         let sum = sum
             .into_iter()
             .map(|term| self.splice(term, size))
             .collect::<Result<_, _>>()?;
+        let mut sum = self.clear_inverses(sum, name_parts)?;
+        if name_parts {
+            self.name_partial_products(&mut sum)?;
+        }
         let mut terms = Vec::new();
-        for term in self.clear_inverses(sum, name_inverses)? {
+        for term in sum {
             let term = self.splice(term, size)?;
             let chain = term.chain.iter().map(|atom| match atom {
                 Atom::Matrix(factor) => Ok(*factor),

@@ -271,7 +271,15 @@ impl<'a> Writer<'a> {
         if own().any(|(task, is_done)| {
             is_done && matches!(task.kind, Kind::Solve { .. } | Kind::Panel(_))
         }) {
-            return Some(self.result(pme, cell));
+            // A result in storage of its own has the same name as that.
+            let result = self.result(pme, cell);
+            return Some(
+                if result.to_string() == self.storage(pme, cell).to_string() {
+                    result.apply(Function::New)
+                } else {
+                    result
+                },
+            );
         }
         if equation.start.block_by_block && !own().any(|(_, is_done)| is_done) {
             return self.original(pme, cell);

@@ -7,8 +7,7 @@ use crate::state::Writer;
 
 impl Tasks {
     /// The storage that a task writes.
-    fn written(&self, task: usize) -> String {
-        let writer = Writer::new(&self.pme.layout, false);
+    fn written(&self, task: usize, writer: &Writer<'_>) -> String {
         listed(
             self.tasks[task]
                 .cells
@@ -20,7 +19,12 @@ impl Tasks {
 
     /// A noun phrase.
     pub fn describe(&self, index: usize) -> String {
-        let (task, writer) = (&self.tasks[index], Writer::new(&self.pme.layout, false));
+        self.describe_in(&self.pme.layout, index)
+    }
+
+    /// The same in the names of another layout with as many parts.
+    pub fn describe_in(&self, layout: &crate::Layout, index: usize) -> String {
+        let (task, writer) = (&self.tasks[index], Writer::new(layout, false));
         let products = Expr::sum(
             task.products
                 .iter()
@@ -28,12 +32,15 @@ impl Tasks {
         );
         match task.kind {
             Kind::Head if task.products.is_empty() => {
-                format!("the initialisation of {}", self.written(index))
+                format!("the initialisation of {}", self.written(index, &writer))
             }
             Kind::Update | Kind::Head => {
-                format!("the update of {} with {products}", self.written(index))
+                format!(
+                    "the update of {} with {products}",
+                    self.written(index, &writer)
+                )
             }
-            Kind::Swap { .. } => format!("the pivoting of {}", self.written(index)),
+            Kind::Swap { .. } => format!("the pivoting of {}", self.written(index, &writer)),
             _ => format!(
                 "the solve for {}",
                 listed(
@@ -56,7 +63,7 @@ impl Tasks {
             !self.tasks[task].cells.contains(&cell)
                 && self.of_cell(cell).any(|other| !done.contains(other))
         };
-        let written = self.written(task);
+        let written = self.written(task, &writer);
         let why = match self
             .reads(task)
             .into_iter()
