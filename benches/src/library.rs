@@ -41,11 +41,7 @@ impl Library {
     /// Builds or installs the library; the peers are kept in the folder `peers`.
     pub fn obtain(vendor: Vendor, peers: &Path) -> Result<Self> {
         let path = match vendor {
-            Vendor::Flame => {
-                let root = home().join("..");
-                build(&root, &root.join("target"), &["-p", "flame-lapack"])?
-                    .join("libflame_lapack.so")
-            }
+            Vendor::Flame => build_member("flame-lapack")?.join("libflame_lapack.so"),
             Vendor::Faer => {
                 let kept = peers.join("faer/release/libfaer_peer.so");
                 if !kept.exists() {
@@ -60,8 +56,14 @@ impl Library {
     }
 }
 
+/// Builds a package of flame's workspace.
+pub fn build_member(name: &str) -> Result<PathBuf> {
+    let root = home().join("..");
+    build(&root, &root.join("target"), &["-p", name])
+}
+
 /// Makes a plain release build, and returns the folder of its products.
-pub fn build(package: &Path, target: &Path, arguments: &[&str]) -> Result<PathBuf> {
+fn build(package: &Path, target: &Path, arguments: &[&str]) -> Result<PathBuf> {
     let mut cargo = Command::new("cargo");
     cargo
         .args(["build", "--release", "--manifest-path"])

@@ -26,7 +26,7 @@ use report::Row;
 use worker::Worker;
 
 /// Times flame beside its peers, and prints Markdown. With no filter it runs every standard row,
-/// and then the programs in benches/native.
+/// and then the benchmarks of the Rust interface.
 #[derive(Parser)]
 struct Options {
     /// Such as dgetrf,zgemm; option letters may follow a colon, as in dgemm:NT or dtrsm:RLTN
@@ -45,7 +45,7 @@ struct Options {
     #[arg(long)]
     flame: Vec<PathBuf>,
     /// The least time spent on a row
-    #[arg(long, default_value_t = 2.0)]
+    #[arg(long, default_value_t = 3.0)]
     seconds: f64,
     /// The least number of turns that each library gets in a row
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -76,11 +76,9 @@ fn main() -> Result<()> {
     let libraries = libraries(&options)?;
     let unfiltered =
         options.routines.is_empty() && options.sizes.is_empty() && options.threads.is_empty();
-    let programs = if unfiltered {
-        native_programs()?
-    } else {
-        Vec::new()
-    };
+    let native = unfiltered
+        .then(|| library::build_member("flame-native-benches"))
+        .transpose()?;
 
     let peak = peak::fma_peak();
     report::print_header(&libraries, peak);
@@ -94,11 +92,12 @@ fn main() -> Result<()> {
         plot::plot(path, &libraries, &results, peak)
             .with_context(|| format!("cannot plot to {path:?}"))?;
     }
-    for program in programs {
+    if let Some(folder) = native {
         println!();
+        let status = Command::new(folder.join("flame-native-benches")).status()?;
         ensure!(
-            Command::new(&program).status()?.success(),
-            "{program:?} failed"
+            status.success(),
+            "the benchmarks of the Rust interface failed"
         );
     }
     Ok(())
@@ -131,19 +130,7 @@ fn libraries(options: &Options) -> Result<Vec<Library>> {
     Ok(libraries)
 }
 
-/// Builds the benchmarks that call flame's Rust interface: one for each file in native/src/bin.
-fn native_programs() -> Result<Vec<PathBuf>> {
-    let package = library::home().join("native");
-    let built = library::build(&package, &package.join("target"), &[])?;
-    let mut programs = Vec::new();
-    for source in package.join("src/bin").read_dir()? {
-        programs.extend(source?.path().file_stem().map(|name| built.join(name)));
-    }
-    programs.sort();
-    Ok(programs)
-}
-
-/// The libraries take turns, so that all meet the same noise, and each keeps its best.
+/// The libraries take turns, so that all meet the same noise.
 fn measure(series: &Series, libraries: &[Library], options: &Options) -> Result<Vec<Row>> {
     let mut entrants: Vec<_> = libraries
         .iter()
