@@ -38,6 +38,8 @@ pub struct Arguments {
     /// Write to this file, not to stdout
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    latex: formats::latex::Options,
 }
 
 const EXAMPLES: &str = "\
@@ -48,6 +50,7 @@ Examples:
   flame derive mine.worksheet --variant 2 --format rust";
 
 pub fn run(arguments: &Arguments) -> Result {
+    arguments.latex.go_with(arguments.format)?;
     let wanted = arguments.variant.as_deref();
     let derivation = Worksheet::load(&arguments.worksheet)?.derive(wanted)?;
     let selection = Selection {
@@ -64,6 +67,8 @@ pub fn run(arguments: &Arguments) -> Result {
     let text = match arguments.format {
         Format::Text => formats::text::render(&selection)?,
         Format::Json => formats::json::render(&selection)?,
+        Format::Latex => formats::latex::render(&selection, &arguments.latex)?,
+        Format::Html => formats::html::render(&selection)?,
     };
     terminal::deliver(&text, arguments.out.as_deref())
 }

@@ -1,7 +1,10 @@
 //! The back ends of `flame derive`. Each turns a [`Selection`](crate::view::Selection) into text.
 
+pub mod html;
 pub mod json;
+pub mod latex;
 pub mod text;
+mod typeset;
 
 use clap::ValueEnum;
 use serde::Serialize;
@@ -16,6 +19,10 @@ pub enum Format {
     Text,
     /// For other programs
     Json,
+    /// Figures and worksheets for pdflatex
+    Latex,
+    /// A page that steps through each loop
+    Html,
 }
 
 /// Fills the last of `templates`, which are names and texts, from the fields of `view`. Nothing is

@@ -1,0 +1,162 @@
+//! What the LaTeX and HTML formats share: the view of a derivation, in the notation of the books.
+
+pub mod math;
+pub mod sheet;
+mod state;
+pub mod typesetter;
+
+use std::mem;
+use std::sync::Arc;
+
+use flame_derive::{Layout, Routine, Variant};
+use serde::Serialize;
+
+use self::sheet::Sheet;
+use self::typesetter::Typesetter;
+use crate::view::algorithm::AlgorithmView;
+use crate::view::operation::{HelperView, VariantView};
+use crate::view::{Notation, OperationView, Selection};
+
+/// What stands between the commands of an algorithm.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Annotation {
+    None,
+    States,
+    Costs,
+}
+
+#[derive(Serialize)]
+pub struct Book {
+    /// Without its variants and helpers, which are chapters.
+    operation: OperationView,
+    annotation: Annotation,
+    /// For each of the operation's partitionings, the operands that it cuts.
+    splits: Vec<Vec<Split>>,
+    pub chapters: Vec<Chapter<VariantView>>,
+    helpers: Vec<Chapter<HelperView>>,
+}
+
+#[derive(Serialize)]
+pub struct Chapter<T> {
+    about: T,
+    pub sheets: Vec<Sheet>,
+}
+
+#[derive(Serialize)]
+struct Split {
+    name: String,
+    halves: String,
+}
+
+impl Book {
+    pub fn new(selection: &Selection, annotation: Annotation, typesetter: &Typesetter) -> Self {
+        let mut operation = OperationView::new(selection, typesetter);
+        let variants = mem::take(&mut operation.variants)
+            .into_iter()
+            .zip(&selection.variants);
+        let chapters = variants
+            .map(|(about, variant)| {
+                variant_chapter(about, variant, selection, annotation, typesetter)
+            })
+            .collect();
+        let called: Vec<(Arc<Routine>, bool)> = (selection.variants.iter())
+            .flat_map(|variant| {
+                selection
+                    .forms()
+                    .flat_map(|blocked| variant.routine.helpers(blocked))
+            })
+            .collect();
+        let helpers = mem::take(&mut operation.helpers)
+            .into_iter()
+            .filter_map(|mut about| {
+                let (routine, _) = called
+                    .iter()
+                    .find(|(routine, _)| typesetter.text(&routine.name) == about.name)?;
+                let forms = [about.unblocked.take(), about.blocked.take()];
+                let sheets = sheets(routine, forms, |_| routine.name.clone(), typesetter);
+                Some(Chapter { about, sheets })
+            });
+        let helpers = helpers.collect();
+        // A PME that no chosen variant comes from has nothing to show beside it.
+        let splits = operation.partitionings.iter().map(|partitioning| {
+            let number = partitioning.variants.first();
+            let variant = selection
+                .variants
+                .iter()
+                .find(|variant| Some(&variant.number) == number);
+            variant.map_or_else(Vec::new, |variant| {
+                splits(variant.partitioning.layout(), typesetter)
+            })
+        });
+        Self {
+            splits: splits.collect(),
+            operation,
+            annotation,
+            chapters,
+            helpers,
+        }
+    }
+}
+
+fn variant_chapter(
+    mut about: VariantView,
+    variant: &Variant,
+    selection: &Selection,
+    annotation: Annotation,
+    typesetter: &Typesetter,
+) -> Chapter<VariantView> {
+    let (routine, specification) = (&variant.routine, &selection.derivation.specification);
+    let name = |blocked| format!("{}_var{}", form_name(routine, blocked), variant.number);
+    let mut sheets = sheets(
+        routine,
+        [about.unblocked.take(), about.blocked.take()],
+        name,
+        typesetter,
+    );
+    for sheet in &mut sheets {
+        sheet.assertions = match annotation {
+            Annotation::None => None,
+            Annotation::States => Some(sheet.states(variant, specification, typesetter)),
+            Annotation::Costs => sheet.costs(routine, typesetter),
+        };
+    }
+    Chapter { about, sheets }
+}
+
+/// `lu_unb` or `lu_blk`, as the books have it.
+pub fn form_name(routine: &Routine, blocked: bool) -> String {
+    format!("{}_{}", routine.name, if blocked { "blk" } else { "unb" })
+}
+
+fn sheets(
+    routine: &Routine,
+    forms: [Option<AlgorithmView>; 2],
+    name: impl Fn(bool) -> String,
+    typesetter: &Typesetter,
+) -> Vec<Sheet> {
+    let sheet = |(view, blocked): (Option<AlgorithmView>, bool)| {
+        Some(Sheet::new(
+            routine.form(blocked),
+            view?,
+            &name(blocked),
+            typesetter,
+        ))
+    };
+    forms
+        .into_iter()
+        .zip([false, true])
+        .filter_map(sheet)
+        .collect()
+}
+
+fn splits(layout: &Layout, typesetter: &Typesetter) -> Vec<Split> {
+    let stores = layout.problem.stores.iter().enumerate();
+    stores
+        .filter(|(_, store)| layout.splits(store.rows) || layout.splits(store.columns))
+        .map(|(id, store)| Split {
+            name: typesetter.name(&store.name),
+            halves: typesetter.print(&sheet::partitioned(layout, id, "")),
+        })
+        .collect()
+}

@@ -1,0 +1,266 @@
+//! One algorithm as a figure, with the assertions that make it a worksheet.
+
+use flame_derive::notation::{ExprKind, Symbol};
+use flame_derive::{
+    Access, Algorithm, Layout, Polynomial, Role, Routine, Specification, Store, StoreId, Variant,
+};
+use serde::Serialize;
+
+use super::math::{Accent, Math, Sign, widest};
+use super::state::{self, Assertion};
+use super::typesetter::{Typesetter, block, polynomial, variable};
+use crate::view::Notation;
+use crate::view::algorithm::AlgorithmView;
+use crate::view::steps::{LoopView, PartitionView};
+
+#[derive(Serialize)]
+pub struct Sheet {
+    /// `A := lu_unb_var1(A)`.
+    pub signature: String,
+    pub blocked: bool,
+    pub algorithm: AlgorithmView,
+    pub frame: LoopView,
+    /// For each of the frame's partitions.
+    pub cuts: Vec<Cut>,
+    /// What starts as zeros: the workspace, and then the temporaries.
+    pub scratch: Vec<String>,
+    pub assertions: Option<Assertions>,
+    /// That of the widest update, in em.
+    #[serde(skip)]
+    pub width: f32,
+}
+
+/// An operand's blocks with their lines.
+#[derive(Serialize, PartialEq)]
+pub struct Cut {
+    halves: String,
+    /// With the thick lines where they are before the update, and after it.
+    exposed: String,
+    moved: String,
+    /// `row` or `column` if it is cut one way only.
+    across: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+pub struct Assertions {
+    precondition: Assertion,
+    invariant: Assertion,
+    before: Assertion,
+    after: Assertion,
+    postcondition: Assertion,
+    /// In a cost worksheet, the flops of each update.
+    costs: Option<Vec<String>>,
+}
+
+impl Sheet {
+    pub fn new(
+        algorithm: &Algorithm,
+        view: AlgorithmView,
+        name: &str,
+        typesetter: &Typesetter,
+    ) -> Self {
+        let frame = LoopView::new(algorithm, typesetter);
+        let stores = algorithm.problem().stores.iter();
+        let workspace = stores.filter(|store| store.access == Access::Workspace);
+        let temporaries = algorithm.temporaries.iter();
+        let updates: Vec<Math> = (algorithm.updates.iter())
+            .map(|update| typesetter.statement(&algorithm.assignment(update)))
+            .collect();
+        Self {
+            signature: signature(algorithm, name, typesetter),
+            blocked: algorithm.is_blocked(),
+            algorithm: view,
+            cuts: (frame.partitions.iter())
+                .map(|partition| Cut::new(algorithm, partition, typesetter))
+                .collect(),
+            frame,
+            scratch: (workspace.map(|store| typesetter.name(&store.name)))
+                .chain(temporaries.map(|temporary| typesetter.symbol(&temporary.symbol)))
+                .collect(),
+            assertions: None,
+            width: widest(&updates),
+        }
+    }
+
+    /// Whether both have the same statements around their updates.
+    pub fn shares_loop_with(&self, other: &Sheet) -> bool {
+        let outside = |sheet: &Sheet| -> Vec<String> {
+            let statements = sheet.algorithm.setup.iter().chain(&sheet.algorithm.finish);
+            statements.map(|statement| statement.text.clone()).collect()
+        };
+        self.cuts == other.cuts && outside(self) == outside(other)
+    }
+
+    fn side(&self, store: StoreId, moved: bool) -> String {
+        let partition = self
+            .frame
+            .partitions
+            .iter()
+            .find(|partition| partition.store == store);
+        partition.map_or_else(String::new, |partition| {
+            if moved {
+                &partition.grows
+            } else {
+                &partition.shrinks
+            }
+            .clone()
+        })
+    }
+
+    /// Steps 1, 2, 6 and 7.
+    pub fn states(
+        &self,
+        variant: &Variant,
+        specification: &Specification,
+        typesetter: &Typesetter,
+    ) -> Assertions {
+        let algorithm = variant.routine.form(self.blocked);
+        let overwritten = (algorithm.problem().stores.iter())
+            .filter(|store| store.access == Access::Update)
+            .map(|store| variable(&store.name))
+            .map(|name| {
+                typesetter.print(&name.clone().then(Sign::Equals, name.accented(Accent::Hat)))
+            });
+        let exposed = |state, moved| {
+            state::assertion(
+                &state,
+                &algorithm.thirds,
+                |store| self.side(store, moved),
+                typesetter,
+            )
+        };
+        Assertions {
+            precondition: vec![overwritten.collect()],
+            invariant: state::assertion(
+                &variant.invariant(),
+                &algorithm.halves,
+                |_| String::new(),
+                typesetter,
+            ),
+            before: exposed(variant.before(self.blocked), false),
+            after: exposed(variant.after(self.blocked), true),
+            postcondition: vec![postcondition(specification, typesetter)],
+            costs: None,
+        }
+    }
+
+    /// The flops so far in place of the states; `None` if several dimensions move.
+    pub fn costs(&self, routine: &Routine, typesetter: &Typesetter) -> Option<Assertions> {
+        let cost = routine.iteration_cost(self.blocked)?;
+        let flops = |count: &Polynomial| {
+            typesetter.print(&Math::Word("flops".to_owned()).then(Sign::Equals, polynomial(count)))
+        };
+        let guard = self.frame.guards.first()?;
+        let algorithm = routine.form(self.blocked);
+        let grown = grown_part(algorithm, guard.measure)?;
+        let measure = Math::Row(vec![
+            variable(&guard.measure.to_string()),
+            block(&grown).bracketed(),
+        ]);
+        let done = typesetter.print(&variable(&cost.done).then(Sign::Equals, measure));
+        Some(Assertions {
+            precondition: vec![vec![flops(&Polynomial::default())]],
+            invariant: vec![vec![flops(&cost.so_far), done]],
+            before: vec![vec![flops(&cost.so_far)]],
+            after: vec![vec![flops(&cost.after)]],
+            postcondition: vec![vec![flops(&routine.cost(self.blocked).flops)]],
+            costs: Some(
+                cost.updates
+                    .iter()
+                    .map(|count| typesetter.polynomial(count))
+                    .collect(),
+            ),
+        })
+    }
+}
+
+/// The part whose rows (`m`) or columns (`n`) are those that the only sweep has passed.
+fn grown_part(algorithm: &Algorithm, measure: char) -> Option<Symbol> {
+    let sweep = algorithm.sweeps.first()?;
+    let side = |store: &Store| {
+        if measure == 'm' {
+            store.rows
+        } else {
+            store.columns
+        }
+    };
+    let stores = &algorithm.problem().stores;
+    let store = stores
+        .iter()
+        .position(|store| side(store) == Some(sweep.dimension))?;
+    let parts = algorithm.halves.grid(store).concat();
+    let (_, symbol) = if sweep.forward {
+        parts.first()
+    } else {
+        parts.last()
+    }?;
+    Some(symbol.clone())
+}
+
+pub fn signature(algorithm: &Algorithm, name: &str, typesetter: &Typesetter) -> String {
+    let names = |wanted: fn(&Store) -> bool| {
+        let stores = algorithm
+            .problem()
+            .stores
+            .iter()
+            .filter(|store| wanted(store));
+        Math::separated(stores.map(|store| variable(&store.name)), Sign::Comma)
+    };
+    let call = Math::Row(vec![
+        Math::Routine(name.to_owned()),
+        names(Store::is_input).bracketed(),
+    ]);
+    typesetter.print(&names(Store::is_output).then(Sign::Becomes, call))
+}
+
+/// Which result each overwritten input holds, and the equations, with hats on those inputs.
+fn postcondition(specification: &Specification, typesetter: &Typesetter) -> Vec<String> {
+    let operands = &specification.operands;
+    let (mut conjuncts, mut overwritten) = (Vec::new(), Vec::new());
+    for (id, input) in operands.iter().enumerate() {
+        let results: Vec<String> = (operands.iter())
+            .filter(|result| result.overwrites == Some(id))
+            .map(|result| result.name.clone())
+            .collect();
+        let holds = match results.as_slice() {
+            [] => continue,
+            [only] => variable(only),
+            _ => typesetter.math(&ExprKind::Shared(results, String::new()).into()),
+        };
+        conjuncts.push(typesetter.print(&variable(&input.name).then(Sign::Equals, holds)));
+        overwritten.extend((input.role == Role::In).then(|| input.name.clone()));
+    }
+    let hatted = typesetter.with_hats_on(overwritten);
+    conjuncts.extend(specification.posts.iter().map(|post| hatted.relation(post)));
+    conjuncts
+}
+
+/// The blocks of a store, with zeros and stars for those that are not stored.
+pub fn partitioned(layout: &Layout, store: StoreId, middle: &str) -> Math {
+    let entry =
+        |(at, symbol): (_, Symbol)| state::unstored(layout, at).unwrap_or_else(|| block(&symbol));
+    Math::Partitioned {
+        rows: (layout.grid(store).into_iter())
+            .map(|row| row.into_iter().map(entry).collect())
+            .collect(),
+        middle: middle.to_owned(),
+    }
+}
+
+impl Cut {
+    fn new(algorithm: &Algorithm, partition: &PartitionView, typesetter: &Typesetter) -> Self {
+        let print = |layout: &Layout, middle: &str| {
+            typesetter.print(&partitioned(layout, partition.store, middle))
+        };
+        Self {
+            halves: print(&algorithm.halves, ""),
+            exposed: print(&algorithm.thirds, &partition.shrinks),
+            moved: print(&algorithm.thirds, &partition.grows),
+            across: match partition.grows.as_str() {
+                "T" | "B" => Some("row"),
+                "L" | "R" => Some("column"),
+                _ => None,
+            },
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! The engine's formulas in the notation of the books: hats, Greek letters, products without a sign.
+
+use flame_derive::notation::{Assignment, Expr, ExprKind, Function, Number, Relation, Symbol};
+use flame_derive::{Polynomial, Specification};
+
+use super::math::{Accent, Math, Sign, greek_letter};
+use crate::view::Notation;
+
+/// How a format writes formulas and text.
+#[derive(Clone, Copy)]
+pub struct Markup {
+    pub math: fn(&Math) -> String,
+    pub text: fn(&str) -> String,
+}
+
+#[derive(Clone)]
+pub struct Typesetter {
+    markup: Markup,
+    conjugates: bool,
+    /// The names of vectors and matrices in small letters, since a Greek one of these is no scalar.
+    arrays: Vec<String>,
+    /// The names that stand for original values even without `old`.
+    originals: Vec<String>,
+}
+
+impl Typesetter {
+    pub fn new(specification: &Specification, markup: Markup) -> Self {
+        let arrays = (specification.operands.iter())
+            .filter(|operand| operand.rows.is_some() || operand.columns.is_some())
+            .map(|operand| operand.name.to_lowercase());
+        Self {
+            markup,
+            conjugates: specification.signature.flavour.conjugates(),
+            arrays: arrays.collect(),
+            originals: Vec::new(),
+        }
+    }
+
+    /// The same, with a hat on each of these names.
+    pub fn with_hats_on(&self, originals: Vec<String>) -> Self {
+        Self {
+            originals,
+            ..self.clone()
+        }
+    }
+
+    pub fn print(&self, math: &Math) -> String {
+        (self.markup.math)(math)
+    }
+
+    pub fn equation(&self, relation: &Relation) -> Math {
+        self.math(&relation.left)
+            .then(Sign::Equals, self.math(&relation.right))
+    }
+
+    pub fn statement(&self, assignment: &Assignment) -> Math {
+        self.list(&assignment.targets)
+            .then(Sign::Becomes, self.math(&assignment.value))
+    }
+
+    pub fn math(&self, formula: &Expr) -> Math {
+        match &formula.kind {
+            ExprKind::Name(symbol) if self.originals.contains(&symbol.text) => {
+                block(symbol).accented(Accent::Hat)
+            }
+            ExprKind::Name(symbol) => block(symbol),
+            ExprKind::Number(number) => monomial(*number, &[]),
+            ExprKind::Identity => variable("I"),
+            ExprKind::Sum(terms) => sum(terms
+                .iter()
+                .map(|signed| (signed.negative, self.within(&signed.term, 1)))),
+            ExprKind::Product(factors) => product(factors.iter().map(|factor| match factor.kind {
+                ExprKind::Product(_) | ExprKind::Number(_) => self.math(factor),
+                _ => self.within(factor, 2),
+            })),
+            ExprKind::Quotient(left, right) => {
+                self.within(left, 1).then(Sign::Over, self.within(right, 2))
+            }
+            ExprKind::Adjoint(inner) => self.flipped(inner, self.conjugates),
+            ExprKind::Transpose(inner) => self.flipped(inner, false),
+            ExprKind::Function(function, argument) => self.applied(*function, argument),
+            ExprKind::Call(name, arguments) => Math::Row(vec![
+                Math::Routine(name.clone()),
+                self.list(arguments).bracketed(),
+            ]),
+            ExprKind::Grid(rows) => Math::Matrix(
+                (rows.iter())
+                    .map(|row| row.iter().map(|entry| self.math(entry)).collect())
+                    .collect(),
+            ),
+            ExprKind::Shared(names, subscript) => Math::Row(vec![
+                Sign::OpenBrace.into(),
+                Math::separated(names.iter().map(|name| variable(name)), Sign::Backslash),
+                Math::from(Sign::CloseBrace).subscripted(subscript),
+            ]),
+            ExprKind::Part(whole, subscript) => self.math(whole).bracketed().subscripted(subscript),
+        }
+    }
+
+    fn list(&self, formulas: &[Expr]) -> Math {
+        Math::separated(
+            formulas.iter().map(|formula| self.math(formula)),
+            Sign::Comma,
+        )
+    }
+
+    fn within(&self, formula: &Expr, precedence: u8) -> Math {
+        let math = self.math(formula);
+        if formula.precedence() < precedence {
+            math.bracketed()
+        } else {
+            math
+        }
+    }
+
+    fn flipped(&self, inner: &Expr, conjugated: bool) -> Math {
+        let mark = variable(if conjugated { "H" } else { "T" });
+        let bar = |math: Math| {
+            if conjugated {
+                math.accented(Accent::Bar)
+            } else {
+                math
+            }
+        };
+        match &inner.kind {
+            ExprKind::Name(symbol) if symbol.row => {
+                bar(variable(&symbol.stem).subscripted(&symbol.subscript))
+            }
+            ExprKind::Name(symbol) if conjugated && self.is_scalar(symbol) => bar(self.math(inner)),
+            ExprKind::Function(Function::Inverse, matrix) => {
+                self.math(matrix).raised(negative(mark))
+            }
+            ExprKind::Function(Function::Permutation, _) => self.math(inner).raised(variable("T")),
+            _ => self.math(inner).raised(mark),
+        }
+    }
+
+    fn is_scalar(&self, symbol: &Symbol) -> bool {
+        greek_letter(&symbol.stem).is_some() && !self.arrays.contains(&symbol.stem.to_lowercase())
+    }
+
+    fn applied(&self, function: Function, argument: &Expr) -> Math {
+        let argument = self.math(argument);
+        let name = match function {
+            Function::Old => return argument.accented(Accent::Hat),
+            Function::New => return argument.accented(Accent::Tilde),
+            Function::Inverse => return argument.raised(negative(Math::number(1))),
+            Function::Sqrt => return Math::Root(Box::new(argument)),
+            Function::Permutation => variable("P"),
+            Function::Pivot | Function::Read { .. } => Math::Word(function.name().to_owned()),
+        };
+        let has_brackets = matches!(argument, Math::Matrix(_));
+        Math::Row(vec![
+            name,
+            if has_brackets {
+                argument
+            } else {
+                argument.bracketed()
+            },
+        ])
+    }
+}
+
+impl Notation for Typesetter {
+    fn text(&self, text: &str) -> String {
+        (self.markup.text)(text)
+    }
+
+    fn formula(&self, formula: &Expr) -> String {
+        self.print(&self.math(formula))
+    }
+
+    fn relation(&self, relation: &Relation) -> String {
+        self.print(&self.equation(relation))
+    }
+
+    fn assignment(&self, assignment: &Assignment) -> String {
+        self.print(&self.statement(assignment))
+    }
+
+    fn polynomial(&self, count: &Polynomial) -> String {
+        self.print(&polynomial(count))
+    }
+}
+
+pub fn variable(name: &str) -> Math {
+    Math::Variable(greek_letter(name).map_or_else(|| name.to_owned(), String::from))
+}
+
+pub fn block(symbol: &Symbol) -> Math {
+    let name = variable(&symbol.stem).subscripted(&symbol.subscript);
+    if symbol.row {
+        name.raised(variable("T"))
+    } else {
+        name
+    }
+}
+
+pub fn polynomial(polynomial: &Polynomial) -> Math {
+    let terms = polynomial.terms();
+    if terms.is_empty() {
+        return Math::number(0);
+    }
+    sum(terms.into_iter().map(|(number, powers)| {
+        let negative = *number.numer() < 0;
+        (
+            negative,
+            monomial(if negative { -number } else { number }, powers),
+        )
+    }))
+}
+
+fn monomial(number: Number, powers: &[(String, i32)]) -> Math {
+    let side = |sign: i32| {
+        let here = powers
+            .iter()
+            .filter(move |(_, power)| power.signum() == sign);
+        here.map(|(name, power)| match power.abs() {
+            1 => variable(name),
+            power => variable(name).raised(Math::number(power)),
+        })
+    };
+    let denominator = (*number.denom() != 1).then(|| Math::number(number.denom()));
+    let below: Vec<Math> = denominator.into_iter().chain(side(-1)).collect();
+    let numerator = Math::number(number.numer());
+    let coefficient = match below.is_empty() {
+        false => Some(Math::Fraction(
+            Box::new(numerator),
+            Box::new(product(below)),
+        )),
+        true => (*number.numer() != 1 || powers.is_empty()).then_some(numerator),
+    };
+    product(coefficient.into_iter().chain(side(1)))
+}
+
+fn negative(math: Math) -> Math {
+    Math::Row(vec![Sign::Negative.into(), math])
+}
+
+/// One row, in which signs and terms alternate.
+fn sum(terms: impl Iterator<Item = (bool, Math)>) -> Math {
+    let mut row = Vec::new();
+    for (negative, term) in terms {
+        match (row.is_empty(), negative) {
+            (true, false) => {}
+            (true, true) => row.push(Sign::Negative.into()),
+            (false, false) => row.push(Sign::Plus.into()),
+            (false, true) => row.push(Sign::Minus.into()),
+        }
+        row.push(term);
+    }
+    Math::Row(row)
+}
+
+/// Factors stand side by side, unless they could then be read as one name or one number.
+fn product(factors: impl IntoIterator<Item = Math>) -> Math {
+    let mut row: Vec<Math> = Vec::new();
+    for factor in factors {
+        if let Some(last) = row.last()
+            && (is_word(last) || is_word(&factor) || starts_with_number(&factor))
+        {
+            row.push(Sign::Times.into());
+        }
+        row.push(factor);
+    }
+    if row.len() == 1 {
+        row.remove(0)
+    } else {
+        Math::Row(row)
+    }
+}
+
+fn is_word(math: &Math) -> bool {
+    match math {
+        Math::Variable(name) => name.chars().count() > 1,
+        Math::Scripts { base, .. } | Math::Accented(_, base) => is_word(base),
+        Math::Row(parts) => parts.iter().any(is_word),
+        _ => false,
+    }
+}
+
+fn starts_with_number(math: &Math) -> bool {
+    match math {
+        Math::Number(_) | Math::Fraction(..) => true,
+        Math::Scripts { base, .. } => starts_with_number(base),
+        Math::Row(parts) => parts.first().is_some_and(starts_with_number),
+        _ => false,
+    }
+}
