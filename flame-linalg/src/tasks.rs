@@ -1,42 +1,65 @@
-//! Sharing out the blocks of a matrix so that each tends to stay with one core, and in its cache.
+//! Sharing out the columns of a trailing matrix, while one thread looks ahead.
 
-use std::collections::VecDeque;
 use std::sync::{Mutex, PoisonError};
 
-use flame_runtime::{Result, num_threads, parallel_map};
+use flame_runtime::{FlaObj, Result, Scalar, num_threads, parallel_map};
 
-/// Runs every task, and returns an error if one has it. The kernels in a task use one thread.
+use crate::tuning::tuning;
+
+/// Some columns for one thread.
+pub(crate) struct Share<'a, T> {
+    pub columns: FlaObj<'a, T>,
+    /// How many lie to their left.
+    pub first: usize,
+    /// Whether the thread is working its way from the left, or from the right.
+    pub from_left: bool,
+}
+
+/// Runs `ahead` once, and `update` on shares of all the columns.
+/// The kernels that they call use one thread.
 ///
-/// Each thread starts on a run of neighbouring tasks, the caller on the first, which counts for
-/// `first_weight` of the others. A thread that has finished takes from the ends of other runs.
-pub(crate) fn share_out<I: Send>(
-    tasks: Vec<I>,
-    first_weight: usize,
-    work: impl Fn(I) -> Result<()> + Sync,
+/// Threads take shares from both ends, so that columns tend to stay with one core and its cache.
+/// The shares get narrower, so that the threads finish together. Where they are cut varies from run
+/// to run, and must not affect the result.
+pub(crate) fn share_columns<T: Scalar>(
+    columns: FlaObj<'_, T>,
+    ahead: impl FnOnce() -> Result<()> + Send,
+    update: impl Fn(Share<'_, T>) -> Result<()> + Sync,
 ) -> Result<()> {
-    let threads = num_threads().min(tasks.len());
-    let total = tasks.len() + first_weight - 1;
-    let mut runs: Vec<_> = (0..threads).map(|_| VecDeque::new()).collect();
-    for (index, task) in tasks.into_iter().enumerate() {
-        let place = if index == 0 {
-            0
-        } else {
-            index + first_weight - 1
-        };
-        // Runs end where they meet in pairs, so the tasks that change hands are the same each time.
-        match place * threads / total {
-            even if even % 2 == 0 => runs[even].push_back(task),
-            odd => runs[odd].push_front(task),
-        }
+    let threads = num_threads().min(1 + columns.ncols());
+    if threads == 1 {
+        // In this order, the next step finds the panel in the cache.
+        update(Share {
+            columns,
+            first: 0,
+            from_left: true,
+        })?;
+        return ahead();
     }
-    let runs = Mutex::new(runs);
-    let next = |own: usize| {
-        let mut runs = runs.lock().unwrap_or_else(PoisonError::into_inner);
-        let own = runs[own].pop_front();
-        own.or_else(|| runs.iter_mut().max_by_key(|run| run.len())?.pop_back())
+    let (tuning, remaining) = (tuning(), Mutex::new(Some((0, columns))));
+    let take = |from_left: bool| {
+        let mut remaining = remaining.lock().unwrap_or_else(PoisonError::into_inner);
+        let (first, columns) = remaining.take().filter(|(_, all)| all.ncols() > 0)?;
+        let cut = tuning.cut::<T>(columns.ncols(), threads, from_left);
+        let (left, right) = columns.split_cols(cut);
+        let (left, right) = ((first, left), (first + cut, right));
+        let ((first, columns), rest) = if from_left {
+            (left, right)
+        } else {
+            (right, left)
+        };
+        *remaining = Some(rest);
+        Some(Share {
+            columns,
+            first,
+            from_left,
+        })
     };
-    let outcomes = parallel_map(0..threads, |own| {
-        std::iter::from_fn(|| next(own)).try_for_each(&work)
+    let mut ahead = Some(ahead);
+    let seats = (0..threads).map(|seat| (ahead.take(), seat % 2 == 0));
+    let outcomes = parallel_map(seats, |(ahead, from_left)| {
+        ahead.map_or(Ok(()), |ahead| ahead())?;
+        std::iter::from_fn(|| take(from_left)).try_for_each(&update)
     });
     outcomes.into_iter().collect()
 }

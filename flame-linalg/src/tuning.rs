@@ -1,7 +1,8 @@
 //! Block sizes and thresholds of LU, Cholesky and the triangular algorithms. They affect speed and
 //! rounding, and nothing else.
 
-use flame_runtime::{FlaRef, num_threads};
+use flame_runtime::kernels::CholeskyPanel;
+use flame_runtime::{FlaRef, Scalar, num_threads};
 
 /// Sizes are in columns.
 pub(crate) struct Tuning {
@@ -15,18 +16,14 @@ pub(crate) struct Tuning {
     lu_panel_leaf: usize,
     /// The least width at which LU looks ahead.
     look_ahead_from: usize,
-    /// The most, for each thread. Beyond it, halving moves less memory.
-    look_ahead_to: usize,
-    /// The panels that LU is cut into when it looks ahead, within the two bounds that follow.
-    panels: usize,
+    /// The panels of a look-ahead are multiples of this, the height of a tile in `f64`.
+    panel_grain: usize,
     narrowest_panel: usize,
     widest_panel: usize,
     /// The most bytes of a packed panel, of which there are two.
     panel_bytes: usize,
-    /// What the width of a thread's task is a multiple of.
-    task_grain: usize,
-    /// About the most tasks for each thread in one step.
-    tasks_per_thread: usize,
+    /// The least that a thread takes at a time.
+    narrowest_share: usize,
 }
 
 const MEASURED: Tuning = Tuning {
@@ -35,13 +32,11 @@ const MEASURED: Tuning = Tuning {
     lu_leaf: 128,
     lu_panel_leaf: 32,
     look_ahead_from: 224,
-    look_ahead_to: 512,
-    panels: 16,
+    panel_grain: 24,
     narrowest_panel: 48,
     widest_panel: 192,
     panel_bytes: 16 << 20,
-    task_grain: 24,
-    tasks_per_thread: 10,
+    narrowest_share: 16,
 };
 
 /// Lets small matrices reach every path.
@@ -51,14 +46,12 @@ const TINY: Tuning = Tuning {
     cholesky_leaf: 5,
     lu_leaf: 5,
     lu_panel_leaf: 3,
-    look_ahead_from: 9,
-    look_ahead_to: 16,
-    panels: 6,
-    narrowest_panel: 4,
-    widest_panel: 6,
-    panel_bytes: 16 << 20,
-    task_grain: 3,
-    tasks_per_thread: 2,
+    look_ahead_from: 17,
+    panel_grain: 8,
+    narrowest_panel: 8,
+    widest_panel: 16,
+    panel_bytes: 6 << 10,
+    narrowest_share: 8,
 };
 
 #[cfg(test)]
@@ -92,22 +85,37 @@ impl Tuning {
 
     /// The panel width for LU with look-ahead, if that is the way to factor `a`.
     pub fn lu_look_ahead<T>(&self, a: FlaRef<'_, T>) -> Option<usize> {
-        let steps = a.nrows().min(a.ncols());
-        if steps < self.look_ahead_from || a.row_stride() != 1 {
-            return None;
-        }
-        let nb = (steps / self.panels).next_multiple_of(self.grain);
-        let (nb, threads) = (
-            nb.clamp(self.narrowest_panel, self.widest_panel),
-            num_threads(),
-        );
-        let fits = a.nrows() <= self.panel_bytes / (nb * size_of::<T>());
-        (threads > 1 && steps.div_ceil(threads) <= self.look_ahead_to && fits).then_some(nb)
+        let suits = a.ncols() >= self.look_ahead_from && a.row_stride() == 1;
+        suits.then(|| self.panel_width(a))?
     }
 
-    /// The columns of each task when `n` are updated.
-    pub fn task_width(&self, n: usize) -> usize {
-        let share = n / num_threads() / self.tasks_per_thread;
-        share.max(1).next_multiple_of(self.task_grain)
+    /// The same for Cholesky.
+    pub fn cholesky_look_ahead<T>(&self, a: FlaRef<'_, T>) -> Option<usize> {
+        let suits = a.row_stride() == 1 || a.col_stride() == 1;
+        let nb = suits.then(|| self.panel_width(a))?;
+        nb.filter(|&nb| nb < a.ncols())
+    }
+
+    /// Wide panels pass over the matrix less often; narrow ones leave less work to the slower
+    /// kernels, and to a single thread. There is none if the packed panel would be too large.
+    fn panel_width<T>(&self, a: FlaRef<'_, T>) -> Option<usize> {
+        let steps = a.nrows().min(a.ncols());
+        let best = (7 * steps.isqrt() / 2).min(steps / (5 * num_threads()));
+        let grain = self.panel_grain * (8 / size_of::<T>()).max(1);
+        let best = best.clamp(self.narrowest_panel.max(grain), self.widest_panel);
+        let fits = self.panel_bytes / size_of::<T>() / a.nrows().max(1);
+        let nb = best.min(fits) / grain * grain;
+        (2 * nb >= best).then_some(nb)
+    }
+
+    /// Where to cut `n` columns, so that one of `threads` takes those on the left or on the right.
+    pub fn cut<T: Scalar>(&self, n: usize, threads: usize, from_left: bool) -> usize {
+        let share = (n / (2 * threads)).max(self.narrowest_share);
+        let cut = if from_left {
+            share
+        } else {
+            n.saturating_sub(share)
+        };
+        (cut - cut % CholeskyPanel::<T>::GRAIN).min(n)
     }
 }

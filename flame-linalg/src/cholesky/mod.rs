@@ -1,6 +1,7 @@
 //! Cholesky factorization: which algorithm runs, and what can be done with its factor.
 
 mod factor;
+mod look_ahead;
 mod recursive;
 #[cfg(test)]
 mod tests;

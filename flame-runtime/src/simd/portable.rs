@@ -45,6 +45,7 @@ macro_rules! array_vector {
                 [] swap_pairs(self: Self) -> Self = |i| self.lanes()[i ^ 1];
                 [] dup_even(self: Self) -> Self = |i| self.lanes()[i & !1];
                 [] dup_odd(self: Self) -> Self = |i| self.lanes()[i | 1];
+                [] spread(self: Self, k: usize) -> Self = |i| self.lanes()[k % $lanes];
             }
 
             #[$inline]

@@ -117,6 +117,15 @@ impl<T: Element, V: Vector<Real = T::Part>> Simd<T, V> {
         }
     }
 
+    /// The parts of scalar `k`, each in every lane of a register. A real's comes twice.
+    #[inline(always)]
+    pub(crate) fn spread(self, k: usize) -> [V; 2] {
+        [
+            self.0.spread(k * T::PARTS),
+            self.0.spread((k + 1) * T::PARTS - 1),
+        ]
+    }
+
     /// The sum of the lanes.
     #[inline(always)]
     pub(crate) fn sum(self) -> T {

@@ -40,6 +40,7 @@ where
             check("div", a.div(b), &|i| x[i] / y[i]);
             check("abs", a.abs(), &|i| x[i].abs());
             check("max", a.max(b), &|i| x[i].max(y[i]));
+            (0..n).for_each(|k| check("spread", a.spread(k), &|_| x[k]));
             check("max of NaN", V::splat(real(f64::NAN)).max(b), &|i| y[i]);
             check("select", a.select(a.greater(b), V::zero()), &|i| {
                 x[i] * f64::from(x[i] > y[i])

@@ -52,6 +52,8 @@ pub(crate) trait Vector: Copy {
     fn dup_even(self) -> Self;
     /// (a, b, c, d, ..) becomes (b, b, d, d, ..).
     fn dup_odd(self) -> Self;
+    /// Lane `k`, which exists, in every lane.
+    fn spread(self, k: usize) -> Self;
     /// The sum of the even lanes, and that of the odd ones.
     fn sum_pairs(self) -> [Self::Real; 2];
     /// The largest lane; any lane if one is NaN.

@@ -84,6 +84,8 @@ impl Vector for F32x8 {
         [] swap_pairs(self: Self) -> Self = Self(_mm256_permute_ps::<0b10_11_00_01>(self.0));
         [] dup_even(self: Self) -> Self = Self(_mm256_moveldup_ps(self.0));
         [] dup_odd(self: Self) -> Self = Self(_mm256_movehdup_ps(self.0));
+        [] spread(self: Self, k: usize) -> Self =
+            Self(_mm256_permutevar8x32_ps(self.0, _mm256_set1_epi32(k as i32)));
         [] sum_pairs(self: Self) -> [f32; 2] = {
             let four = _mm_add_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0));
             let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
@@ -123,6 +125,10 @@ impl Vector for F64x4 {
         [] swap_pairs(self: Self) -> Self = Self(_mm256_permute_pd::<0b0101>(self.0));
         [] dup_even(self: Self) -> Self = Self(_mm256_movedup_pd(self.0));
         [] dup_odd(self: Self) -> Self = Self(_mm256_permute_pd::<0b1111>(self.0));
+        [] spread(self: Self, k: usize) -> Self = {
+            let halves = _mm256_set1_epi64x((2 * k as i64 + 1) << 32 | (2 * k as i64));
+            Self(_mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), halves)))
+        };
         [] sum_pairs(self: Self) -> [f64; 2] = {
             let two = _mm_add_pd(_mm256_castpd256_pd128(self.0), _mm256_extractf128_pd::<1>(self.0));
             [_mm_cvtsd_f64(two), _mm_cvtsd_f64(_mm_unpackhi_pd(two, two))]
@@ -156,6 +162,8 @@ impl Vector for F32x16 {
         [] swap_pairs(self: Self) -> Self = Self(_mm512_permute_ps::<0b10_11_00_01>(self.0));
         [] dup_even(self: Self) -> Self = Self(_mm512_moveldup_ps(self.0));
         [] dup_odd(self: Self) -> Self = Self(_mm512_movehdup_ps(self.0));
+        [] spread(self: Self, k: usize) -> Self =
+            Self(_mm512_permutexvar_ps(_mm512_set1_epi32(k as i32), self.0));
         [] sum_pairs(self: Self) -> [f32; 2] = {
             let (low, high) = (_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0));
             F32x8(_mm256_add_ps(low, high)).sum_pairs()
@@ -195,6 +203,8 @@ impl Vector for F64x8 {
         [] swap_pairs(self: Self) -> Self = Self(_mm512_permute_pd::<0b0101_0101>(self.0));
         [] dup_even(self: Self) -> Self = Self(_mm512_movedup_pd(self.0));
         [] dup_odd(self: Self) -> Self = Self(_mm512_permute_pd::<0b1111_1111>(self.0));
+        [] spread(self: Self, k: usize) -> Self =
+            Self(_mm512_permutexvar_pd(_mm512_set1_epi64(k as i64), self.0));
         [] sum_pairs(self: Self) -> [f64; 2] = {
             let (low, high) = (_mm512_castpd512_pd256(self.0), _mm512_extractf64x4_pd::<1>(self.0));
             F64x4(_mm256_add_pd(low, high)).sum_pairs()

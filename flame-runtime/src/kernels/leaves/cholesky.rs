@@ -5,7 +5,7 @@
 use super::Number;
 use super::dense::{Dense, Part, modify};
 use super::tile::{MAX_WIDTH, Multiplicand, TALL, Tile, blend, lane, tile_width};
-use crate::kernels::level3::micro::Tiled;
+use crate::kernels::level3::micro::{Tiled, for_each_column};
 use crate::simd::{Kernel, Simd, Vector, dispatch};
 use crate::{Error, FlaObj, Result, Scalar, Uplo};
 
@@ -112,7 +112,38 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
     }
 }
 
-/// `A21 := (A21 - A20 * A10ᴴ) * L11⁻ᴴ`, for `HEIGHT` registers from row `i` on.
+/// `(A21 - L20 * L10ᴴ) * L11⁻ᴴ` for `HEIGHT` registers of the `nrows` rows `a` = `(A20 A21)`, where
+/// block 0 has `done` columns, `l` is `(L10 L11)`, and `scales` are the reciprocals of its diagonal.
+#[inline(always)]
+pub(super) unsafe fn solve_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
+    a: Dense<T>,
+    nrows: usize,
+    l20: Dense<T>,
+    l: Dense<T>,
+    done: usize,
+    scales: *const T::Real,
+) -> Tile<T, V, HEIGHT> {
+    let (width, l11) = (tile_width::<T, V>(), l.from(0, done));
+    // SAFETY: the caller's.
+    unsafe {
+        let mut tile = Tile::<T, V, HEIGHT>::new(nrows, width, width);
+        tile.load(a.from(0, done));
+        tile.subtract_product(done, l20, l, true);
+        for_each_column!(k < width, tile_width::<T, V>() => {
+            for part in 0..HEIGHT {
+                let x = Simd::new(tile.columns[k][part].0.mul(V::splat(*scales.add(k))));
+                tile.columns[k][part] = x;
+                let x = Multiplicand::new(x, true);
+                for j in k + 1..width {
+                    tile.columns[j][part] = x.subtract_from(tile.columns[j][part], *l11.at(j, k));
+                }
+            }
+        });
+        tile
+    }
+}
+
+/// Makes `HEIGHT` registers of the strip at column `done`, from row `i` on.
 #[inline(always)]
 unsafe fn finish_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
     a: Dense<T>,
@@ -121,22 +152,10 @@ unsafe fn finish_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>
     n: usize,
     scales: &[T::Real; MAX_WIDTH],
 ) {
-    let (width, l11) = (tile_width::<T, V>(), a.from(done, done));
+    let (rows, l) = (a.from(i, 0), a.from(done, 0));
     // SAFETY: the caller's.
     unsafe {
-        let mut tile = Tile::<T, V, HEIGHT>::new(n - i, width, width);
-        tile.load(a.from(i, done));
-        tile.subtract_product(done, a.from(i, 0), a.from(done, 0), true);
-        for (k, &scale) in scales[..width].iter().enumerate() {
-            for part in 0..HEIGHT {
-                let x = Simd::new(tile.columns[k][part].0.mul(V::splat(scale)));
-                tile.columns[k][part] = x;
-                let x = Multiplicand::new(x, true);
-                for j in k + 1..width {
-                    tile.columns[j][part] = x.subtract_from(tile.columns[j][part], *l11.at(j, k));
-                }
-            }
-        }
-        tile.store(a.from(i, done));
+        solve_tile::<T, V, HEIGHT>(rows, n - i, rows, l, done, scales.as_ptr())
+            .store(rows.from(0, done));
     }
 }

@@ -16,6 +16,36 @@ pub(super) struct Dense<T> {
 }
 
 impl<T: Copy> Dense<T> {
+    /// Columns that begin `height` entries apart.
+    #[inline(always)]
+    pub fn new(corner: *mut T, height: usize) -> Self {
+        Self::of(Grid::dense(corner, height))
+    }
+
+    /// The same block, if its columns are contiguous.
+    #[inline(always)]
+    pub fn of(grid: Grid<T>) -> Self {
+        Self {
+            corner: grid.start,
+            stride: grid.across,
+        }
+    }
+
+    #[inline(always)]
+    pub fn grid(self) -> Grid<T> {
+        Grid {
+            start: self.corner,
+            down: 1,
+            across: self.stride,
+        }
+    }
+
+    /// The block in which this one's corner is entry (i, j).
+    #[inline(always)]
+    pub fn before(self, i: usize, j: usize) -> Self {
+        self.from(i.wrapping_neg(), j.wrapping_neg())
+    }
+
     #[inline(always)]
     pub fn at(self, i: usize, j: usize) -> *mut T {
         let across = (j as isize).wrapping_mul(self.stride);
@@ -40,6 +70,13 @@ pub(super) enum Part {
     Lower,
 }
 
+/// Room for a column: an odd number of cache lines, so that columns do not evict each other.
+#[inline(always)]
+pub(super) fn odd_lines<T>(nrows: usize) -> usize {
+    let line = 64 / size_of::<T>();
+    (nrows.div_ceil(line) | 1) * line
+}
+
 /// Lets `work` read and write that part of `a`, through a copy if its columns are not contiguous.
 #[inline(always)]
 pub(super) fn modify<T: Tiled, R>(
@@ -49,23 +86,18 @@ pub(super) fn modify<T: Tiled, R>(
 ) -> R {
     let ((m, n), home) = (a.shape(), Grid::of_mut(&mut a));
     let in_place = home.down == 1 || m <= 1;
-    // An odd number of cache lines, so that the columns do not compete for places in the cache.
-    let line = 64 / size_of::<T>();
-    let height = (m.div_ceil(line) | 1) * line;
+    let height = odd_lines::<T>(m);
     let mut buffer = Buffer::new(if in_place { 0 } else { height * n });
     let mut dense = home;
     if !in_place {
         dense = Grid::dense(buffer.start(), height);
         // SAFETY: both have m x n entries, and `a` is exclusive.
-        unsafe { copy(home, (m, n), part, dense) };
+        unsafe { copy_part(home, (m, n), part, dense) };
     }
-    let result = work(Dense {
-        corner: dense.start,
-        stride: dense.across,
-    });
+    let result = work(Dense::of(dense));
     if !in_place {
         // SAFETY: the same, and that part of the buffer has been written.
-        unsafe { copy(dense, (m, n), part, home) };
+        unsafe { copy_part(dense, (m, n), part, home) };
     }
     result
 }
@@ -73,7 +105,12 @@ pub(super) fn modify<T: Tiled, R>(
 /// # Safety
 /// That part of `from` can be read, and of `to` written, and they do not overlap.
 #[inline(never)]
-unsafe fn copy<T: Tiled>(from: Grid<T>, (m, n): (usize, usize), part: Part, to: Grid<T>) {
+pub(super) unsafe fn copy_part<T: Tiled>(
+    from: Grid<T>,
+    (m, n): (usize, usize),
+    part: Part,
+    to: Grid<T>,
+) {
     // SAFETY: the caller's.
     unsafe {
         if part == Part::All {
@@ -85,14 +122,14 @@ unsafe fn copy<T: Tiled>(from: Grid<T>, (m, n): (usize, usize), part: Part, to: 
         } else {
             let half = (n / 2).next_multiple_of(CORNER);
             let rest = n - half;
-            copy(from, (half, half), part, to);
-            copy(
+            copy_part(from, (half, half), part, to);
+            copy_part(
                 from.from(half, 0),
                 (rest, half),
                 Part::All,
                 to.from(half, 0),
             );
-            copy(
+            copy_part(
                 from.from(half, half),
                 (rest, rest),
                 part,

@@ -1,19 +1,24 @@
-//! The leaves of factorizations: for blocks that stay in the cache, and are not worth packing.
+//! The kernels of LU and Cholesky: leaves for blocks that stay in the cache, and panels that update
+//! a trailing matrix in one pass.
 //!
 //! They are compiled here once, and reached through [`Leaves`].
 
 mod cholesky;
+mod cholesky_panel;
 mod dense;
 mod lu;
+mod lu_panel;
 mod lu_strip;
-mod multipliers;
+mod packed;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod trailing;
 
 use super::level12::Number;
 use crate::{Complex, FlaObj, FlaRef, Result, Scalar, Uplo};
-pub use multipliers::Multipliers;
+pub use cholesky_panel::CholeskyPanel;
+pub use lu_panel::LuPanel;
 
 /// `P * A = L * U` with partial pivoting, in place: the leaf of a blocked algorithm. It takes any
 /// shape, and is fastest on up to a hundred columns or so.
@@ -63,8 +68,10 @@ pub fn cholesky_leaf<'a, T: Scalar>(uplo: Uplo, a: impl Into<FlaObj<'a, T>>) -> 
 pub struct Leaves<T: 'static> {
     lu: fn(FlaObj<T>, &mut [usize]) -> Result<()>,
     cholesky: fn(Uplo, FlaObj<T>) -> Result<()>,
-    pack: fn(&mut Multipliers<T>, FlaRef<T>),
-    subtract_product: fn(&Multipliers<T>, FlaRef<T>, FlaObj<T>) -> Result<()>,
+    pack_lu: fn(&mut LuPanel<T>, FlaRef<T>, &[usize]) -> Result<()>,
+    update_lu: fn(&LuPanel<T>, FlaObj<T>) -> Result<()>,
+    solve_cholesky: fn(&mut CholeskyPanel<T>, FlaRef<T>, FlaObj<T>) -> Result<()>,
+    update_cholesky: fn(&CholeskyPanel<T>, (usize, usize), FlaObj<T>) -> Result<()>,
 }
 
 /// How a generic caller reaches the compiled leaves. It cannot be named outside the crate.
@@ -81,8 +88,10 @@ macro_rules! compile_leaves {
                 static LEAVES: Leaves<$scalar> = Leaves {
                     lu: lu::run,
                     cholesky: cholesky::run,
-                    pack: multipliers::pack,
-                    subtract_product: multipliers::subtract_product,
+                    pack_lu: lu_panel::pack,
+                    update_lu: lu_panel::update,
+                    solve_cholesky: cholesky_panel::solve,
+                    update_cholesky: cholesky_panel::update,
                 };
                 &LEAVES
             }

@@ -15,12 +15,17 @@ pub(super) const MAX_WIDTH: usize = 8;
 /// The most registers in a column of a tile.
 pub(super) const TALL: usize = 3;
 
-/// The columns of a tile that is [`TALL`]: as many as the registers hold, and at most `LANES`.
+/// The columns of a [`TALL`] tile that the registers hold.
+#[inline(always)]
+pub(super) const fn register_columns<T: Number, V: Vector<Real = T::Real>>() -> usize {
+    let has_32_registers = size_of::<V>() == 64;
+    (if has_32_registers { 8 } else { 4 }) / T::PARTS
+}
+
+/// Those of a tile whose diagonal block must fit one register.
 #[inline(always)]
 pub(super) const fn tile_width<T: Number, V: Vector<Real = T::Real>>() -> usize {
-    let has_32_registers = size_of::<V>() == 64;
-    let width = if has_32_registers { 8 } else { 4 } / T::PARTS;
-    at_most_lanes::<T, V>(width)
+    at_most_lanes::<T, V>(register_columns::<T, V>())
 }
 
 #[inline(always)]
@@ -139,7 +144,12 @@ impl<T: Number, V: Vector<Real = T::Real>> Multiplicand<T, V> {
     #[inline(always)]
     pub fn subtract_from(self, c: Simd<T, V>, scalar: T) -> Simd<T, V> {
         // SAFETY: `c` is proof of the instructions.
-        let (re, im) = unsafe { (V::splat(scalar.re()), V::splat(scalar.im())) };
+        self.subtract_spread(c, unsafe { [V::splat(scalar.re()), V::splat(scalar.im())] })
+    }
+
+    /// The same for a scalar whose parts fill a register each.
+    #[inline(always)]
+    pub fn subtract_spread(self, c: Simd<T, V>, [re, im]: [V; 2]) -> Simd<T, V> {
         let direct = self.direct.0.neg_mul_add(re, c.0);
         Simd::new(if T::IS_COMPLEX {
             self.turned.neg_mul_add(im, direct)

@@ -24,6 +24,7 @@ pub use entrywise::{axpy, copy, fill, inv_scal, scal, swap};
 pub use norms::{Norm, norm, nrm2};
 pub(super) use operands::as_column;
 pub use operands::{Source, Target};
+pub(super) use pivots::{check_pivots, swap_here};
 pub use pivots::{solve_small, swap_rows, swap_rows_inverse};
 pub use products::{gemv, symv};
 pub use rank_updates::{ger, her, her2, syr, syr2};

@@ -44,21 +44,30 @@ pub fn swap_rows_inverse<'a, T: Scalar>(
     (T::routines().swap_rows)(pivots, true, a.into())
 }
 
+/// Checks that each interchange is of two rows of a matrix of this shape.
+pub(crate) fn check_pivots(pivots: &[usize], shape: (usize, usize)) -> Result<()> {
+    let (nrows, rule) = (
+        shape.0,
+        "there must be no more pivots than the matrix has rows",
+    );
+    Error::check_shapes(pivots.len() <= nrows, rule, (pivots.len(), 1), shape)?;
+    match pivots.iter().position(|&row| row >= nrows) {
+        None => Ok(()),
+        Some(position) => Err(Error::PivotOutOfRange {
+            position,
+            row: pivots[position],
+            nrows,
+        }),
+    }
+}
+
 pub(super) fn run_swap_rows<T: Number>(
     pivots: &[usize],
     inverse: bool,
     a: FlaObj<'_, T>,
 ) -> Result<()> {
-    let (nrows, ncols) = a.shape();
-    let rule = "there must be no more pivots than the matrix has rows";
-    Error::check_shapes(pivots.len() <= nrows, rule, (pivots.len(), 1), a.shape())?;
-    if let Some(position) = pivots.iter().position(|&row| row >= nrows) {
-        return Err(Error::PivotOutOfRange {
-            position,
-            row: pivots[position],
-            nrows,
-        });
-    }
+    check_pivots(pivots, a.shape())?;
+    let ncols = a.ncols();
     if pivots.is_empty() || ncols == 0 {
         return Ok(());
     }
@@ -85,7 +94,7 @@ pub(super) fn run_swap_rows<T: Number>(
 }
 
 /// The interchanges, which have been checked, on this thread.
-fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_, T>) {
+pub(crate) fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_, T>) {
     let pairs = pivots.iter().copied().enumerate();
     match (prefers_rows(a.rb()) || pivots.len() == 1, inverse) {
         (true, false) => swap_by_rows(pairs, a),

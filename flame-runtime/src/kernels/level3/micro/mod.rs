@@ -12,6 +12,7 @@ mod tile;
 
 pub(crate) use block::{Block, Panels};
 pub(crate) use substitute::Substitution;
+pub(crate) use sums::{Sums, for_each_column};
 
 use super::grid::Grid;
 use crate::Complex;

@@ -23,7 +23,7 @@ macro_rules! for_each_column {
         )*}
     };
 }
-pub(super) use for_each_column;
+pub(crate) use for_each_column;
 
 /// The strides of both factors in bytes, worked out once for many tiles.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl Stream {
 
 /// `H` registers by `W` real columns. A complex column is the sums with the real parts of the
 /// right factor, beside those with its imaginary parts.
-pub(super) struct Sums<T, V, const H: usize, const W: usize>([[V; H]; W], PhantomData<T>);
+pub(crate) struct Sums<T, V, const H: usize, const W: usize>([[V; H]; W], PhantomData<T>);
 
 impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums<T, V, H, W> {
     pub const NCOLS: usize = W / T::PARTS;
@@ -72,7 +72,7 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
     /// # Safety
     /// Those rows can be read, and those columns as by [`Self::load`].
     #[inline(always)]
-    pub unsafe fn add_terms(
+    pub(super) unsafe fn add_terms(
         &mut self,
         stream: &Stream,
         [a, b, ahead]: &mut [*const T; 3],
