@@ -5,6 +5,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -49,6 +50,9 @@ impl Worker {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;
+        if threads == 1 {
+            pin(&process)?;
+        }
         let answers = BufReader::new(process.stdout.take().context("stdout is piped")?);
         let mut worker = Self {
             process,
@@ -100,6 +104,25 @@ impl Drop for Worker {
         let _ = self.process.kill();
         let _ = self.process.wait();
     }
+}
+
+/// Gives all sequential workers the same core, since a shared host slows its cores unequally.
+fn pin(process: &Child) -> Result<()> {
+    // SAFETY: it only asks where this thread runs.
+    static CORE: LazyLock<i32> = LazyLock::new(|| unsafe { libc::sched_getcpu() });
+    let core = usize::try_from(*CORE).context("cannot tell which core is in use")?;
+    // SAFETY: all zeros is the empty set, and its size is passed with it.
+    let status = unsafe {
+        let mut cores: libc::cpu_set_t = std::mem::zeroed();
+        libc::CPU_SET(core, &mut cores);
+        libc::sched_setaffinity(process.id() as i32, size_of_val(&cores), &cores)
+    };
+    anyhow::ensure!(
+        status == 0,
+        "cannot pin a worker: {}",
+        std::io::Error::last_os_error()
+    );
+    Ok(())
 }
 
 type Timer = Box<dyn FnMut() -> f64>;
