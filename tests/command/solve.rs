@@ -255,7 +255,7 @@ fn an_inaccurate_answer_takes_force_and_comes_with_a_warning() {
 
     let ill = from_gallery("hilbert", 10).flame(SOLVE);
     assert!(
-        ill.status == 0 && ill.stderr.contains("only 2 correct digits"),
+        ill.status == 0 && ill.stderr.contains("only 3 correct digits"),
         "{ill:?}"
     );
     assert!(

@@ -34,9 +34,9 @@ pub enum Command {
     Derive(derive::Arguments),
     Check(check::Arguments),
     Lowrank(lowrank::Arguments),
-    Completions(completions::Arguments),
     Solve(solve::Arguments),
     Gallery(gallery::Arguments),
+    Completions(completions::Arguments),
 }
 
 impl Command {

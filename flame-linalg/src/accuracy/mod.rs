@@ -11,8 +11,8 @@ use flame_runtime::{num_threads, parallel_map};
 
 use crate::{FlaObj, FlaRef, Real, Scalar};
 pub use refinement::{Refined, refine};
-pub(crate) use refinement::{Rule, Solver, refine_by};
-pub(crate) use residual::shift_by;
+pub(crate) use refinement::{Rule, refine_by};
+pub(crate) use residual::{residual_bounds, shift_by};
 pub use stability::Stability;
 pub(crate) use survey::Surveyed;
 

@@ -8,7 +8,7 @@ use crate::qr::columns_at;
 use crate::{Error, FlaObj, FlaRef, Matrix, Result, Scalar};
 
 /// Solves `A * X = B` for `X`, perhaps badly.
-pub(crate) type Solver<'a, T> = dyn Fn(FlaRef<'_, T>) -> Result<Matrix<T>> + 'a;
+type Solver<'a, T> = dyn Fn(FlaRef<'_, T>) -> Result<Matrix<T>> + 'a;
 
 /// What [`refine`] did.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,6 +93,7 @@ pub(crate) fn refine_by<T: Scalar>(
     let Residual {
         mut r,
         columns: mut errors,
+        ..
     } = Residual::new(a, x.rb(), b)?;
     let mut active = Vec::from_iter((0..x.ncols()).filter(|&j| is_unfinished(&errors[j])));
     let mut steps = 0;

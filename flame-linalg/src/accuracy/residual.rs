@@ -19,9 +19,20 @@ const WIDE_PANEL: usize = 64;
 /// A power of two that brings the norms of any finite matrix into range.
 const SHRINK: i64 = -40;
 
-pub(super) struct Residual<T> {
+pub(super) struct Residual<T: Scalar> {
     pub r: Matrix<T>,
     pub columns: Vec<Stability>,
+    bounds: Matrix<T::Real>,
+}
+
+/// `(|r| / EPSILON + |A| |x| + |b|) / ‖x‖∞` for each column: what the exact residual may be, in a unit
+/// that keeps it in range.
+pub(crate) fn residual_bounds<T: Scalar>(
+    a: Surveyed<'_, T>,
+    x: FlaRef<'_, T>,
+    b: FlaRef<'_, T>,
+) -> Result<Matrix<T::Real>> {
+    Ok(Residual::new(a, x, b)?.bounds)
 }
 
 impl<T: Scalar> Residual<T> {
@@ -59,18 +70,19 @@ impl<T: Scalar> Residual<T> {
             shift_by(shift + a_shift, b.obj().into_col(j));
             shifts.push(shift);
         }
-        let (mut r, moduli) = subtract_product(a.a, x.view(), b.view())?;
+        let (mut r, mut bounds) = subtract_product(a.a, x.view(), b.view())?;
         let mut columns = Vec::new();
         for (j, shift) in shifts.into_iter().enumerate() {
-            columns.push(judge(
-                a,
-                shift,
-                [&r, &x, &b].map(|v| v.col(j)),
-                moduli.col(j),
-            )?);
+            let vectors = [&r, &x, &b].map(|v| v.col(j));
+            columns.push(judge(a, shift, vectors, bounds.col(j))?);
+            let size = norm(Norm::Max, x.col(j))?.max(T::Real::MIN_POSITIVE);
+            for (bound, &r) in bounds.obj().into_col(j).iter_mut().zip(r.col(j).iter()) {
+                *bound = modulus(r) / size / T::Real::EPSILON + *bound / size;
+            }
+            shift_by(-a_shift, bounds.obj().into_col(j));
             shift_by(-shift - a_shift, r.obj().into_col(j));
         }
-        Ok(Self { r, columns })
+        Ok(Self { r, columns, bounds })
     }
 }
 

@@ -1,7 +1,7 @@
 //! One method's try at a system that has an exact solution, and the checks on its answer.
 
 use super::factored::{Factored, is_modest};
-use super::{Method, Outcome, Solution, SolveError, SolveOptions};
+use super::{Method, Outcome, Solution, SolveError, SolveOptions, System, forward_error};
 use crate::accuracy::{Refined, Rule, Surveyed, exponent, refine_by, shift_by, unit_roundoff};
 use crate::random::Generator;
 use crate::{FlaRef, Matrix, Real, Result, Scalar, Stability};
@@ -15,15 +15,16 @@ const MARGIN: f64 = 8.0;
 
 pub(super) fn attempt<T: Scalar>(
     method: Method,
-    a: Surveyed<'_, T>,
-    b: FlaRef<'_, T>,
+    system: System<'_, T>,
     options: &SolveOptions,
     has_successor: bool,
 ) -> Outcome<T> {
+    let (a, half_the_digits) = (system.a, T::Real::EPSILON.to_f64().sqrt());
     // Where there is a choice, factors that have lost half their digits are not worth refining.
-    let most_growth = match has_successor {
-        true => 1.0 / T::Real::EPSILON.to_f64().sqrt(),
-        false => f64::MAX,
+    let most_growth = if has_successor {
+        1.0 / half_the_digits
+    } else {
+        f64::MAX
     };
     let factored = Factored::new(method, a, options.lu, most_growth)?;
     let rule = if options.refine {
@@ -31,49 +32,47 @@ pub(super) fn attempt<T: Scalar>(
     } else {
         Rule::NONE
     };
-    let (
-        x,
-        Refined {
-            steps, stability, ..
-        },
-    ) = solve_and_refine(&factored, rule, a, b)?;
-    let (growth, condition) = (factored.growth, factored.condition);
-    let unstable = growth
-        .filter(|&growth| !is_modest(growth, a.a.nrows()))
-        .map(|growth| SolveError::Growth { growth });
-    let singular = match method {
-        Method::Mixed => SolveError::BeyondSinglePrecision,
-        _ => SolveError::IllConditioned { condition },
-    };
-    if !x.iter().all(|x| x.is_finite()) {
-        let cause = if is_singular::<T>(condition) {
-            singular
-        } else {
-            SolveError::OutOfRange
-        };
-        return Err(unstable.unwrap_or(cause));
-    }
+    let (x, refined) = solve_and_refine(&factored, rule, a, system.b)?;
 
-    let backward_error = stability.normwise;
+    let (growth, backward_error) = (factored.growth, refined.stability.normwise);
+    let is_finite = x.iter().all(|x| x.is_finite());
     let order = if options.refine { 0 } else { a.a.ncols() };
+    let condition = factored.condition;
     let doubt = if is_singular::<T>(condition) {
-        Some(singular)
+        Some(match method {
+            Method::Mixed => SolveError::BeyondSinglePrecision,
+            _ => SolveError::IllConditioned { condition },
+        })
+    } else if !is_finite {
+        Some(SolveError::OutOfRange)
     } else if backward_error > tolerance::<T>(order) {
         Some(SolveError::Inaccurate { backward_error })
-    } else if may_be_singular(&factored, a)? {
-        Some(SolveError::Inconclusive { condition })
     } else {
-        None
+        may_be_singular(&factored, a)?.then_some(SolveError::Inconclusive { condition })
     };
+    // Whatever went wrong after much growth, the growth is to blame.
+    let doubt = doubt.map(|doubt| match growth {
+        Some(growth) if !is_modest(growth, a.a.nrows()) => SolveError::Growth { growth },
+        _ => doubt,
+    });
+    if let Some(doubt) = doubt.filter(|_| !is_finite) {
+        return Err(doubt);
+    }
+
+    let mut error = condition * backward_error.max(unit_roundoff::<T>());
+    let is_crude = error > half_the_digits || !system.units.is_empty();
+    if is_crude && doubt.is_none() && a.a.nrows() == a.a.ncols() {
+        error = forward_error::of_square(system, x.view(), &factored.solve_in_place)?;
+    }
     Ok(Solution {
-        refinements: steps,
+        refinements: refined.steps,
         stability: Some(Stability {
             growth,
-            ..stability
+            ..refined.stability
         }),
         block_bound: factored.block_bound,
-        doubt: doubt.map(|doubt| unstable.unwrap_or(doubt)),
-        ..Solution::new(x, method, backward_error, condition)
+        doubt,
+        ..Solution::new(x, method, [backward_error, condition, error])
     })
 }
 
@@ -92,8 +91,8 @@ fn solve_and_refine<T: Scalar>(
     a: Surveyed<'_, T>,
     b: FlaRef<'_, T>,
 ) -> Result<(Matrix<T>, Refined)> {
-    let mut x = (factored.solve)(b)?;
-    let refined = refine_by(rule, a, x.obj(), b, &factored.solve)?;
+    let mut x = factored.solve(b)?;
+    let refined = refine_by(rule, a, x.obj(), b, &|r| factored.solve(r))?;
     Ok((x, refined))
 }
 

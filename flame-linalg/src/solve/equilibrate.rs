@@ -2,7 +2,7 @@
 //! of its units, or that lies at an end of the floating-point range.
 
 use super::attempt::tolerance;
-use super::{Outcome, SolveError};
+use super::{Outcome, SolveError, System};
 use crate::accuracy::{Surveyed, exponent};
 use crate::determinant::times_power_of_two;
 use crate::{FlaRef, Matrix, Real, Result, Scalar, Stability};
@@ -59,11 +59,15 @@ impl Scaling {
         &self,
         a: FlaRef<'_, T>,
         b: FlaRef<'_, T>,
-        solve: impl FnOnce(Surveyed<'_, T>, FlaRef<'_, T>) -> Outcome<T>,
+        solve: impl FnOnce(System<'_, T>) -> Outcome<T>,
     ) -> Outcome<T> {
         let scaled_a = shifted(a, |i, j| self.rows[i] + self.cols[j])?;
         let scaled_b = shifted(b, |i, j| self.rows[i] + self.sides[j])?;
-        let mut solution = solve(Surveyed::new(scaled_a.view())?, scaled_b.view())?;
+        let mut solution = solve(System {
+            a: Surveyed::new(scaled_a.view())?,
+            b: scaled_b.view(),
+            units: &self.cols,
+        })?;
         let y = solution.x;
         solution.x = shifted(y.view(), |i, j| self.cols[i] - self.sides[j])?;
         solution.equilibrated = true;

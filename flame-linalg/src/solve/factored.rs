@@ -3,8 +3,7 @@
 use flame_runtime::kernels::copy;
 
 use super::{Method, SolveError, mixed};
-use crate::accuracy::{Rule, Solver, Surveyed, unit_roundoff};
-use crate::storage::copy_of;
+use crate::accuracy::{Rule, Surveyed, unit_roundoff};
 use crate::{
     BlockLu, Cholesky, Complex, Error, FlaObj, FlaRef, Lu, LuOptions, Matrix, Op, Pivoting, Qr,
 };
@@ -13,8 +12,12 @@ use crate::{Real, Result, Scalar, estimate};
 /// The blocks of block LU, unless the options give a size.
 const BLOCK: usize = 64;
 
+type InPlace<'a, T> = dyn Fn(Op, FlaObj<'_, T>) -> Result<()> + 'a;
+
 pub(super) struct Factored<'a, T> {
-    pub solve: Box<Solver<'a, T>>,
+    /// Overwrites right-hand sides with solutions. For a wide matrix, they stand on top of zeros.
+    pub solve_in_place: Box<InPlace<'a, T>>,
+    pub unknowns: usize,
     pub condition: f64,
     /// Roughly the relative change in `A` that would make the factors exact.
     pub error: f64,
@@ -63,15 +66,23 @@ impl<'a, T: Scalar> Factored<'a, T> {
         solve: impl Fn(Op, FlaObj<'_, T>) -> Result<()> + 'a,
     ) -> Result<Self> {
         let condition = estimate::condition(T::Real::from_f64(a.one_norm), a.a.nrows(), &solve)?;
-        Ok(Self::stable(condition, move |b| {
-            let mut x = copy_of(b)?;
-            solve(Op::Plain, x.obj()).map(|()| x)
-        }))
+        Ok(Self::stable(a, condition, solve))
     }
 
-    fn stable(condition: T::Real, solve: impl Fn(FlaRef<'_, T>) -> Result<Matrix<T>> + 'a) -> Self {
+    pub fn solve(&self, b: FlaRef<'_, T>) -> Result<Matrix<T>> {
+        let mut x = Matrix::try_zeros(self.unknowns, b.ncols())?;
+        copy(b, x.obj().into_submatrix(..b.nrows(), ..))?;
+        (self.solve_in_place)(Op::Plain, x.obj()).map(|()| x)
+    }
+
+    fn stable(
+        a: Surveyed<'_, T>,
+        condition: T::Real,
+        solve: impl Fn(Op, FlaObj<'_, T>) -> Result<()> + 'a,
+    ) -> Self {
         Self {
-            solve: Box::new(solve),
+            solve_in_place: Box::new(solve),
+            unknowns: a.a.ncols(),
             condition: condition.to_f64().min(f64::INFINITY),
             error: unit_roundoff::<T>(),
             rule: Rule::FIXED,
@@ -108,16 +119,13 @@ impl<'a, T: Scalar> Factored<'a, T> {
     }
 
     fn orthogonal(a: Surveyed<'_, T>) -> Result<Self> {
-        let (m, n) = a.a.shape();
-        if m == n {
+        if a.a.nrows() == a.a.ncols() {
             let qr = Qr::new(a.a)?;
             return Self::square(a, move |op, b| qr.solve_in_place(op, b));
         }
         let qr = Qr::new(a.a.h())?;
-        Ok(Self::stable(qr.condition()?, move |b| {
-            let mut x = Matrix::try_zeros(n, b.ncols())?;
-            copy(b, x.obj().into_submatrix(..m, ..))?;
-            qr.solve_in_place(Op::Adjoint, &mut x).map(|()| x)
+        Ok(Self::stable(a, qr.condition()?, move |_, b| {
+            qr.solve_in_place(Op::Adjoint, b)
         }))
     }
 }

@@ -5,55 +5,50 @@ use std::collections::BTreeMap;
 use flame_runtime::kernels::{Norm, copy, gemm, inv_scal, norm, nrm2, shift_diagonal, trsv};
 
 use super::attempt::{is_singular, tolerance};
-use super::{Method, Outcome, Solution, SolveError};
-use crate::accuracy::{Surveyed, exponent};
+use super::{Method, Outcome, Solution, SolveError, System, forward_error};
+use crate::accuracy::exponent;
 use crate::determinant::times_power_of_two;
 use crate::storage::copy_of;
 use crate::{FlaRef, Matrix, Qr, Real, Result, Scalar};
 
-pub(super) fn attempt<T: Scalar>(a: Surveyed<'_, T>, b: FlaRef<'_, T>) -> Outcome<T> {
-    let (a, length) = (a.a, |v: FlaRef<'_, T>| nrm2(v).map(Real::to_f64));
+pub(super) fn attempt<T: Scalar>(system: System<'_, T>) -> Outcome<T> {
+    let (a, b) = (system.a.a, system.b);
     let qr = Qr::new(a)?;
     let (x, condition) = (qr.solve(b)?, qr.condition()?.to_f64().min(f64::INFINITY));
     let (mut r, size) = (copy_of(b)?, norm(Norm::Frobenius, a)?.to_f64());
     gemm(-T::ONE, a, &x, T::ONE, &mut r)?;
 
     // Each residual is divided by the size of its data, which leaves its length at most about 1.
-    let (mut misfit, mut angle, mut lengths) = (0f64, 0f64, Vec::new());
-    for j in 0..b.ncols() {
-        let (of_r, of_b, of_product) = (
-            length(r.col(j))?,
-            length(b.col(j))?,
-            size * length(x.col(j))?,
-        );
-        let scale = T::Real::from_f64(of_product.hypot(of_b));
-        if !(scale.is_finite() && of_r.is_finite()) {
+    let (residuals, of_x, of_b) = (lengths(r.view())?, lengths(x.view())?, lengths(b)?);
+    let mut misfit = 0f64;
+    for (j, &residual) in residuals.iter().enumerate() {
+        let scale = T::Real::from_f64((size * of_x[j]).hypot(of_b[j]));
+        if !(scale.is_finite() && residual.is_finite()) {
             return Err(SolveError::OutOfRange);
         }
-        if of_r > 0.0 {
+        if residual > 0.0 {
             inv_scal(T::from_real(scale), r.obj().into_col(j));
-            misfit = misfit.max(of_r / of_b);
-            angle = angle.max(if of_product > 0.0 {
-                of_r / of_product
-            } else {
-                0.0
-            });
+            misfit = misfit.max(residual / of_b[j]);
         }
-        lengths.push(length(r.col(j))?);
     }
-    let backward_error = backward_error(&qr, a, size, r.view(), &lengths)?;
-    let doubt = if is_singular::<T>(condition) {
-        Some(SolveError::IllConditioned { condition })
-    } else {
-        (backward_error > tolerance::<T>(a.nrows()))
-            .then_some(SolveError::Inaccurate { backward_error })
+    let backward_error = backward_error(&qr, a, size, r.view())?;
+    let forward_error = forward_error::of_least_squares(system, x.view(), qr.r(), &residuals)?;
+    let is_inaccurate = backward_error > tolerance::<T>(a.nrows());
+    let doubt = match is_singular::<T>(condition) {
+        true => Some(SolveError::IllConditioned { condition }),
+        false => is_inaccurate.then_some(SolveError::Inaccurate { backward_error }),
     };
     Ok(Solution {
         misfit: Some(misfit),
-        misfit_factor: 1.0 + condition * angle,
         doubt,
-        ..Solution::new(x, Method::Qr, backward_error, condition)
+        ..Solution::new(x, Method::Qr, [backward_error, condition, forward_error])
     })
+}
+
+fn lengths<T: Scalar>(a: FlaRef<'_, T>) -> Result<Vec<f64>> {
+    (0..a.ncols())
+        .map(|j| nrm2(a.col(j)).map(Real::to_f64))
+        .collect()
 }
 
 /// Karlson and Waldén's estimate, `‖(AᴴA + μ²I)^(-1/2) Aᴴ r‖` with `μ = ‖A‖ ‖r‖`, for the worst of the
@@ -64,9 +59,8 @@ fn backward_error<T: Scalar>(
     a: FlaRef<'_, T>,
     size: f64,
     r: FlaRef<'_, T>,
-    lengths: &[f64],
 ) -> Result<f64> {
-    let (n, mut worst) = (a.ncols(), 0f64);
+    let (n, lengths, mut worst) = (a.ncols(), lengths(r)?, 0f64);
     let mut groups = BTreeMap::<i64, Vec<usize>>::new();
     for (j, &length) in lengths.iter().enumerate() {
         // The length of the residual is itself a bound, and good enough if it is all rounding.

@@ -3,6 +3,7 @@
 mod attempt;
 mod equilibrate;
 mod factored;
+mod forward_error;
 mod least_squares;
 mod mixed;
 mod options;
@@ -17,6 +18,15 @@ pub use options::{Method, SolveOptions};
 pub use outcome::{Solution, SolveError};
 
 type Outcome<T> = Result<Solution<T>, SolveError>;
+
+/// `A * X = B`, as a method sees it.
+#[derive(Clone, Copy)]
+struct System<'a, T> {
+    a: Surveyed<'a, T>,
+    b: FlaRef<'a, T>,
+    /// If it has been equilibrated, the powers of two that its columns were multiplied by.
+    units: &'a [i64],
+}
 
 /// Solves `A * X = B`, and makes sure of the answer.
 ///
@@ -78,7 +88,10 @@ fn best_solution<T: Scalar>(
 ) -> Outcome<T> {
     let rule = "solve: A must have as many rows as B";
     Error::check_shapes(a.nrows() == b.nrows(), rule, a.shape(), b.shape())?;
-    options.lu.check()?;
+    match options.method {
+        Some(Method::Lu(pivoting)) => options.lu.pivoting(pivoting).check()?,
+        _ => options.lu.pivoting(Pivoting::Partial).check()?,
+    }
     let surveyed = Surveyed::new(a)?;
     if !surveyed.largest.is_finite() {
         check_finite('A', a)?;
@@ -87,7 +100,12 @@ fn best_solution<T: Scalar>(
     let methods = methods(a, options)?;
 
     let mut abandoned = Vec::new();
-    let mut outcome = try_in_turn(&methods, surveyed, b, options, &mut abandoned);
+    let system = System {
+        a: surveyed,
+        b,
+        units: &[],
+    };
+    let mut outcome = try_in_turn(&methods, system, options, &mut abandoned);
     if let (Some(failure), Some(&method)) = (failure(&outcome), methods.get(abandoned.len()))
         && !matches!(
             failure,
@@ -96,8 +114,8 @@ fn best_solution<T: Scalar>(
         && let Some(scaling) = Scaling::of(a, b, methods[0] == Method::Cholesky)
     {
         let mut with_these = [&abandoned[..], &[(method, failure)]].concat();
-        let scaled = scaling.solve(a, b, |a, b| {
-            try_in_turn(&methods, a, b, options, &mut with_these)
+        let scaled = scaling.solve(a, b, |system| {
+            try_in_turn(&methods, system, options, &mut with_these)
         });
         // What is forced is the answer to the system as it was given, unless this one is sound.
         if self::failure(&scaled).is_none() || outcome.is_err() || !options.force {
@@ -134,15 +152,14 @@ fn methods<T: Scalar>(a: FlaRef<'_, T>, options: &SolveOptions) -> Result<Vec<Me
 /// The outcome of the first method that succeeds, or whose failure lies with the system itself.
 fn try_in_turn<T: Scalar>(
     methods: &[Method],
-    a: Surveyed<'_, T>,
-    b: FlaRef<'_, T>,
+    system: System<'_, T>,
     options: &SolveOptions,
     abandoned: &mut Vec<(Method, SolveError)>,
 ) -> Outcome<T> {
     let (method, others) = (methods[0], &methods[1..]);
-    let outcome = match a.a.nrows() > a.a.ncols() {
-        true => least_squares::attempt(a, b),
-        false => attempt::attempt(method, a, b, options, !others.is_empty()),
+    let outcome = match system.a.a.nrows() > system.a.a.ncols() {
+        true => least_squares::attempt(system),
+        false => attempt::attempt(method, system, options, !others.is_empty()),
     };
     let failure = failure(&outcome).filter(|failure| match failure {
         SolveError::Input(_) => false,
@@ -153,7 +170,7 @@ fn try_in_turn<T: Scalar>(
         Some(failure) if !others.is_empty() => {
             drop(outcome);
             abandoned.push((method, failure));
-            try_in_turn(others, a, b, options, abandoned)
+            try_in_turn(others, system, options, abandoned)
         }
         _ => outcome,
     }

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use super::Method;
-use crate::accuracy::unit_roundoff;
 use crate::{Error, Matrix, Scalar, Stability};
 
 /// A solution, how it was found, and how good it is.
@@ -17,7 +16,7 @@ pub struct Solution<T: Scalar> {
     /// The methods that were tried before, each with the reason that it was given up.
     pub abandoned: Vec<(Method, SolveError)>,
     /// Whether rows and columns had to be scaled by powers of two. The condition number, the growth
-    /// and the error bounds are then those of the scaled system.
+    /// and the bound of block LU are then those of the scaled matrix.
     pub equilibrated: bool,
     /// The steps of refinement.
     pub refinements: usize,
@@ -25,6 +24,9 @@ pub struct Solution<T: Scalar> {
     pub backward_error: f64,
     /// An estimate of the 1-norm condition number: of `A`, or of its factor `R` if it is not square.
     pub condition: f64,
+    /// About the most that a column of `X` is wrong by, relative to its largest entry. The true error
+    /// is often far less.
+    pub forward_error: f64,
     /// The whole report, unless the problem is one of least squares.
     pub stability: Option<Stability>,
     /// For least squares, the largest `‖b - A * x‖₂ / ‖b‖₂`.
@@ -34,12 +36,14 @@ pub struct Solution<T: Scalar> {
     /// The check that the solution failed. There is none unless it was
     /// [forced](crate::SolveOptions::force).
     pub doubt: Option<SolveError>,
-    /// What the condition number is multiplied by, because the residual of least squares is not zero.
-    pub(super) misfit_factor: f64,
 }
 
 impl<T: Scalar> Solution<T> {
-    pub(super) fn new(x: Matrix<T>, method: Method, backward_error: f64, condition: f64) -> Self {
+    pub(super) fn new(
+        x: Matrix<T>,
+        method: Method,
+        [backward_error, condition, forward_error]: [f64; 3],
+    ) -> Self {
         Self {
             x,
             method,
@@ -48,18 +52,12 @@ impl<T: Scalar> Solution<T> {
             refinements: 0,
             backward_error,
             condition,
+            forward_error,
             stability: None,
             misfit: None,
             block_bound: None,
             doubt: None,
-            misfit_factor: 1.0,
         }
-    }
-
-    /// About the most that a column of `X` can be wrong by, relative to its norm: the condition of the
-    /// problem, times the backward error or the unit roundoff. The true error is often far less.
-    pub fn error_estimate(&self) -> f64 {
-        self.condition * self.misfit_factor * self.backward_error.max(unit_roundoff::<T>())
     }
 }
 

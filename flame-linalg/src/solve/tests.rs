@@ -274,7 +274,7 @@ fn solves_other_shapes<T: Scalar>() {
         let solution = solve(&a, &b).unwrap();
         assert!(solution.backward_error <= gamma::<T>(8) && solution.stability.is_none());
         let error = |i| (solution.x[(i, 0)] - x[(i, 0)]).abs().to_f64();
-        assert!((0..7).all(|i| error(i) <= 4.0 * solution.error_estimate()));
+        assert!((0..7).all(|i| error(i) <= solution.forward_error));
         let of_b = b.iter().map(|x| x.abs_sqr().to_f64()).sum::<f64>().sqrt();
         assert!((solution.misfit.unwrap() - length / of_b).abs() <= gamma::<T>(40));
     }
@@ -306,6 +306,54 @@ fn solves_other_shapes<T: Scalar>() {
 #[test]
 fn tall_systems_get_least_squares_and_wide_ones_the_least_norm() {
     for_all_types!(solves_other_shapes());
+}
+
+/// Small whole numbers make `b` exact, so the true solution is known.
+fn bounds_the_forward_error<T: Scalar>() {
+    let whole = |m, n, seed| {
+        let a = random::<f64>(m, n, seed);
+        Matrix::from_fn(m, n, |i, j| T::from_f64((9.0 * a[(i, j)]).round()))
+    };
+    let (epsilon, bits) = (
+        T::Real::EPSILON.to_f64(),
+        -T::Real::EPSILON.to_f64().log2() as i32,
+    );
+    for (m, seed) in [(8, 21), (8, 22), (20, 23)] {
+        let (a, x) = (whole(m, 8, seed), whole(8, 2, seed));
+        let b = times(&a, &x);
+        for shift in [0, 3 * bits / 4, 2 * bits] {
+            // One unknown, and in a square system one equation, is in other units.
+            let unit = |k| T::from_f64(2f64.powi(if k == 3 { -shift } else { 0 }));
+            let of_row = |i| if m == 8 { unit(i + 1) } else { T::ONE };
+            let a = Matrix::from_fn(m, 8, |i, j| a[(i, j)] * of_row(i) * unit(j));
+            let b = Matrix::from_fn(m, 2, |i, j| b[(i, j)] * of_row(i));
+            let solution = solve(&a, &b).unwrap();
+            for j in 0..2 {
+                let exact = |i| x[(i, j)].robust_div(unit(i));
+                let size = (0..8).map(|i| exact(i).abs().to_f64()).fold(0.0, f64::max);
+                let error = |i| (solution.x[(i, j)] - exact(i)).abs().to_f64();
+                assert!((0..8).all(|i| error(i) <= solution.forward_error * size));
+            }
+            assert!(
+                solution.forward_error < 1e4 * epsilon,
+                "{m} {shift}: {:e}",
+                solution.forward_error
+            );
+        }
+    }
+    // The second unknown has next to no effect on b, so no scaling can recover it.
+    let tiny = T::from_f64(epsilon * epsilon);
+    let faint = solve(
+        &Matrix::from([[T::ONE, tiny], [T::ONE, -tiny]]),
+        &[T::ONE; 2],
+    )
+    .unwrap();
+    assert!(faint.equilibrated && faint.forward_error > 1.0);
+}
+
+#[test]
+fn the_forward_error_is_bounded_and_not_by_the_units() {
+    for_all_types!(bounds_the_forward_error());
 }
 
 #[test]

@@ -30,8 +30,7 @@ pub fn table<T: Scalar>(solution: &Solution<T>, (m, n): (usize, usize), time: Du
     };
     line("method", format!("{}{goal}", solution.method));
     if solution.equilibrated {
-        let scope =
-            "by powers of two; growth, condition and forward error are of the scaled system";
+        let scope = "by powers of two; growth and condition are those of the scaled matrix";
         line("equilibrated", scope.to_owned());
     }
     if let Some(growth) = solution.stability.and_then(|stability| stability.growth) {
@@ -59,7 +58,7 @@ pub fn table<T: Scalar>(solution: &Solution<T>, (m, n): (usize, usize), time: Du
     line("condition estimate", format!("{:.2e}", solution.condition));
     line(
         "forward error",
-        format!("up to about {:.0e}", solution.error_estimate()),
+        format!("up to about {:.0e}", solution.forward_error),
     );
     line("time", format!("{:.3} ms", 1e3 * time.as_secs_f64()));
     text
@@ -82,13 +81,13 @@ pub fn warning<T: Scalar>(solution: &Solution<T>) -> Option<String> {
     if let Some(doubt) = solution.doubt {
         return Some(format!("do not trust this answer: {doubt}"));
     }
-    let (error, condition) = (solution.error_estimate(), solution.condition);
+    let error = solution.forward_error;
     (error > HALF_THE_DIGITS).then(|| {
         let digits = match (-error.log10()).floor() {
             ..1.0 => "no correct digit".to_owned(),
             1.0 => "only 1 correct digit".to_owned(),
             digits => format!("only {digits} correct digits"),
         };
-        format!("the problem is ill conditioned (about {condition:.1e}): X may have {digits}")
+        format!("the problem is ill conditioned: X may have {digits}")
     })
 }
