@@ -31,6 +31,7 @@ pub mod notation;
 mod partitioning;
 mod pme;
 mod problem;
+pub mod rust;
 mod search;
 mod sizes;
 mod specification;

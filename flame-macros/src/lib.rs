@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+mod derived;
 mod hand_written;
 mod parse;
 
@@ -11,8 +12,39 @@ use quote::quote;
 
 use parse::{Arguments, Function};
 
-/// Makes a function a FLAME loop. The body is the update; the attribute adds the partitioning, the
-/// guard, the repartitioning and the moving of the thick lines.
+/// Makes a function a FLAME loop, which is either derived from a worksheet or written by hand.
+///
+/// # Derived
+///
+/// The algorithm is derived, and checked in exact arithmetic, while the crate compiles.
+///
+/// ```
+/// use flame_macros::flame_algorithm;
+/// use flame_runtime::{FlaObj, Result, Scalar, matrix};
+///
+/// #[flame_algorithm(worksheet = "lu", variant = "crout", block = 128)]
+/// fn lu<T: Scalar>(a: FlaObj<'_, T>) -> Result<()>;
+///
+/// let mut a = matrix![2.0, 3.0; 4.0, 7.0];
+/// lu(a.obj())?;
+/// assert_eq!(a, matrix![2.0, 3.0; 2.0, 1.0]);
+/// # Ok::<(), flame_runtime::Error>(())
+/// ```
+///
+/// | argument | meaning |
+/// |---|---|
+/// | `worksheet = "lu.worksheet"` | A path from the crate's `Cargo.toml`, or the bare name of a bundled worksheet. |
+/// | `variant = "crout"` | A variant's name or number. |
+/// | `block = n / 2` | The block size, any `usize` expression, which may name the worksheet's dimensions. Without it the algorithm is unblocked. |
+/// | `inner = path` | The function for a subproblem that is the operation itself. It may be this one. By default it is the unblocked algorithm. |
+///
+/// The parameters are the stored operands in declared order: `FlaRef` if only read, `FlaObj` if
+/// written, `T` or `&mut T` for a scalar, and `&mut [usize]` for pivots. Others may follow.
+///
+/// # Written by hand
+///
+/// The body is the update; the attribute adds the partitioning, the guard, the repartitioning and
+/// the moving of the thick lines.
 ///
 /// ```
 /// use flame_macros::flame_algorithm;
@@ -58,7 +90,14 @@ pub fn flame_algorithm(
 
 fn expand(arguments: TokenStream, function: &Function) -> syn::Result<TokenStream> {
     let arguments: Arguments = syn::parse2(arguments)?;
-    hand_written::expand(&arguments, function)
+    match (&arguments.worksheet, &arguments.variant) {
+        (Some(worksheet), _) => derived::expand(worksheet, &arguments, function),
+        (None, Some(variant)) => Err(syn::Error::new(
+            variant.span,
+            "`variant` chooses among the algorithms of a worksheet: add `worksheet = \"..\"`",
+        )),
+        (None, None) => hand_written::expand(&arguments, function),
+    }
 }
 
 /// The error, and the function without its work, so that its callers cause no further errors.

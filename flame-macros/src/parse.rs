@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{
-    Attribute, Block, Error, Expr, ExprPath, FnArg, Ident, Pat, Result, Signature, Token, Type,
+    Attribute, Block, Error, Expr, FnArg, Ident, Pat, Result, ReturnType, Signature, Token, Type,
     Visibility, parenthesized, token,
 };
 
@@ -18,9 +18,11 @@ pub struct Argument<T> {
 
 #[derive(Default)]
 pub struct Arguments {
+    pub worksheet: Option<Argument<Expr>>,
+    pub variant: Option<Argument<Expr>>,
     pub partition: Option<Argument<Vec<Partitioned>>>,
     pub block: Option<Argument<Expr>>,
-    pub inner: Option<Argument<ExprPath>>,
+    pub inner: Option<Argument<Expr>>,
 }
 
 impl Parse for Arguments {
@@ -31,6 +33,12 @@ impl Parse for Arguments {
                 .call(Ident::parse_any)
                 .map_err(|error| unknown(error.span()))?;
             match name.to_string().as_str() {
+                "worksheet" => set(
+                    &mut arguments.worksheet,
+                    &name,
+                    value(&name, "\"lu.worksheet\"", input)?,
+                ),
+                "variant" => set(&mut arguments.variant, &name, value(&name, "1", input)?),
                 "partition" => set(&mut arguments.partition, &name, partition(&name, input)?),
                 "block" => set(&mut arguments.block, &name, value(&name, "128", input)?),
                 "inner" => set(
@@ -49,7 +57,10 @@ impl Parse for Arguments {
 }
 
 fn unknown(span: Span) -> Error {
-    Error::new(span, "expected one of `partition`, `block` and `inner`")
+    Error::new(
+        span,
+        "expected one of `worksheet`, `variant`, `partition`, `block` and `inner`",
+    )
 }
 
 fn set<T>(slot: &mut Option<Argument<T>>, name: &Ident, value: T) -> Result<()> {
@@ -188,6 +199,16 @@ impl Function {
             })
     }
 
+    /// The type that it returns.
+    pub fn output(&self) -> Result<&Type> {
+        let name = &self.signature.ident;
+        let ReturnType::Type(_, output) = &self.signature.output else {
+            let message = format!("`{name}` must return `Result<()>`, since sizes may not conform");
+            return Err(Error::new(name.span(), message));
+        };
+        Ok(output)
+    }
+
     /// The function as it was declared, with more attributes, around the given statements.
     pub fn with_body(&self, extra: &TokenStream, statements: &TokenStream) -> TokenStream {
         let Self {
@@ -197,5 +218,26 @@ impl Function {
             ..
         } = self;
         quote!(#(#attributes)* #extra #visibility #signature { #statements })
+    }
+}
+
+/// An expression without the invisible brackets that `macro_rules!` puts around it.
+pub fn ungrouped(expression: &Expr) -> &Expr {
+    match expression {
+        Expr::Group(group) => ungrouped(&group.expr),
+        _ => expression,
+    }
+}
+
+/// For generated code that errors should place at the user's tokens, and lints should leave alone.
+pub fn generated_at(span: Span) -> Span {
+    Span::mixed_site().located_at(span)
+}
+
+/// The value of `inner` in a form that arguments can follow.
+pub fn callable(inner: &Expr) -> TokenStream {
+    match ungrouped(inner) {
+        Expr::Path(path) => quote!(#path),
+        other => quote!((#other)),
     }
 }

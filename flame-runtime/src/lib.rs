@@ -32,6 +32,7 @@ mod scalar;
 mod simd;
 mod threads;
 mod view;
+mod workspace;
 
 pub use error::{Error, Result};
 pub use isa::Isa;
@@ -42,3 +43,4 @@ pub use partition::{Partition1x2, Partition2x1, Partition2x2, Partitionable};
 pub use scalar::{Real, Scalar};
 pub use threads::{num_threads, parallel_map, with_threads};
 pub use view::{Entry, FlaObj, FlaRef};
+pub use workspace::Workspace;

@@ -1,5 +1,7 @@
 //! What the code that `#[flame_algorithm]` emits calls. It is not part of the public interface.
 
+use std::cell::Cell;
+
 use crate::{Entry, Error, FlaObj, FlaRef, Matrix, Partitionable};
 
 /// The sizes of the middle block, step by step, in a sweep of `len` rows or columns.
@@ -148,5 +150,38 @@ impl<E> Outcome<E> for Result<(), E> {
     #[inline]
     fn into_result(self) -> Self {
         self
+    }
+}
+
+/// A call of an `inner` function that has not returned yet.
+///
+/// Functions can lead back to one another without making the problem smaller, which no one of them
+/// can see. Past a depth that halving never reaches, a subproblem goes to the unblocked algorithm.
+#[derive(Debug)]
+pub struct Nesting(());
+
+thread_local! {
+    static DEPTH: Cell<usize> = const { Cell::new(0) };
+}
+
+impl Nesting {
+    const DEEPEST: usize = 64;
+
+    /// `None` if `inner` is not to be called. An empty subproblem is never handed on, since one
+    /// step can have several, and each of those again.
+    #[inline]
+    pub fn enter(is_empty: bool) -> Option<Self> {
+        let depth = DEPTH.get();
+        (!is_empty && depth < Self::DEEPEST).then(|| {
+            DEPTH.set(depth + 1);
+            Self(())
+        })
+    }
+}
+
+impl Drop for Nesting {
+    #[inline]
+    fn drop(&mut self) {
+        DEPTH.set(DEPTH.get() - 1);
     }
 }

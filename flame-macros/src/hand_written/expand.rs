@@ -9,7 +9,7 @@ use syn::{Block, Expr, ExprCall, ExprMethodCall, FnArg, Ident, Item, Pat, Result
 use super::loans;
 use super::names::{Form, Operand};
 use super::validate::Algorithm;
-use crate::parse::Cut;
+use crate::parse::{Cut, callable, generated_at};
 
 pub fn function(algorithm: &Algorithm<'_>) -> Result<TokenStream> {
     let Algorithm {
@@ -72,11 +72,6 @@ fn is_declared_mut(algorithm: &Algorithm<'_>, name: &Ident) -> bool {
         matches!(input, FnArg::Typed(typed) if matches!(&*typed.pat,
             Pat::Ident(pattern) if pattern.ident == *name && pattern.mutability.is_some()))
     })
-}
-
-/// For generated code that errors should place at the user's tokens, and lints should leave alone.
-pub fn generated_at(span: Span) -> Span {
-    Span::mixed_site().located_at(span)
 }
 
 /// The variable that holds an operand's partition: it has the operand's name, but the update cannot
@@ -219,7 +214,7 @@ impl VisitMut for Calls<'_> {
         if let Some(inner) = self.0.inner
             && bare_name(&call.func).is_some_and(|name| name == "inner")
         {
-            *call.func = Expr::Path(inner.clone());
+            *call.func = Expr::Verbatim(callable(inner));
         }
     }
 

@@ -8,11 +8,12 @@ use quote::{quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Error, Expr, Item, Result, Stmt};
 
-use super::expand::{generated_at, partition_variable};
+use super::expand::partition_variable;
 use super::names::{Form, Panel};
 use super::scan::{Depth, Names};
 use super::validate::{Algorithm, Part};
 use crate::parse::Cut;
+use crate::parse::generated_at;
 
 /// Puts a `let` before each run of statements, which gives their blocks their names.
 pub fn insert(algorithm: &Algorithm<'_>, update: &mut Block) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Checks the arguments against the function, and finds what the names in its body stand for.
 
 use proc_macro2::Span;
-use syn::{Block, Error, Expr, ExprPath, Ident, Result, ReturnType, Type};
+use syn::{Block, Error, Expr, Ident, Result, Type};
 
 use super::names::{Form, Operand, Panel};
 use super::scan::{Depth, Names};
@@ -13,7 +13,7 @@ pub struct Algorithm<'a> {
     pub output: &'a Type,
     pub update: &'a Block,
     pub block: Option<&'a Expr>,
-    pub inner: Option<&'a ExprPath>,
+    pub inner: Option<&'a Expr>,
     /// At least one.
     pub operands: Vec<Operand>,
     /// The parts that the update names, each once.
@@ -35,17 +35,15 @@ pub struct Part {
 pub fn algorithm<'a>(arguments: &'a Arguments, function: &'a Function) -> Result<Algorithm<'a>> {
     let name = &function.signature.ident;
     let Some(partition) = &arguments.partition else {
-        let message = "say what the loop sweeps through, as in `partition(a: TL, b: T)`";
+        let message = "name a worksheet to derive the algorithm from, as in `worksheet = \"lu\"`, \
+            or say what a loop of your own sweeps through, as in `partition(a: TL, b: T)`";
         return Err(Error::new(Span::call_site(), message));
     };
     let Some(update) = &function.body else {
         let message = format!("with `partition`, `{name}` needs a body: the update of one step");
         return Err(Error::new(partition.span, message));
     };
-    let ReturnType::Type(_, output) = &function.signature.output else {
-        let message = format!("`{name}` must return `Result<()>`, since sizes may not conform");
-        return Err(Error::new(name.span(), message));
-    };
+    let output = function.output()?;
     let operands = operands(&partition.value, function)?;
     let names = Names::in_statements(&update.stmts, Depth::All);
     if let Some(inner) = &arguments.inner

@@ -7,7 +7,9 @@
     reason = "small integers are exact"
 )]
 
+mod derived;
 mod hand_written;
+mod inner;
 
 /// Each message of the attribute, and each misuse of a view that must not compile.
 #[test]

@@ -229,8 +229,8 @@ impl<'a, T: Scalar> From<Symmetric<'a, T>> for Source<'a, T> {
     }
 }
 
-/// The entries that a kernel writes: all of anything that makes a [`FlaObj`], or
-/// [`Target::triangle`]. The others are neither read nor written.
+/// The entries that a kernel writes: all of anything that makes a [`FlaObj`], a
+/// [`Target::triangle`] or a [`Target::diagonal`]. The others are neither read nor written.
 #[derive(Debug)]
 pub struct Target<'a, T> {
     pub(super) view: FlaObj<'a, T>,
@@ -244,6 +244,15 @@ impl<'a, T: Scalar> Target<'a, T> {
         Self {
             view: a.into(),
             band: Band::triangle(uplo, diag),
+        }
+    }
+
+    /// The diagonal of `a`.
+    #[inline]
+    pub fn diagonal(a: impl Into<FlaObj<'a, T>>) -> Self {
+        Self {
+            view: a.into(),
+            band: Band::DIAGONAL,
         }
     }
 

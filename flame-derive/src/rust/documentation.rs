@@ -1,0 +1,217 @@
+//! What is said about an algorithm, in Markdown.
+
+use std::fmt::Display;
+
+use super::text::{WIDTH, filled};
+use crate::{Op, Routine, Specification, Variant};
+
+const COMMENT_WIDTH: usize = WIDTH - "/// ".len();
+
+pub fn commented(marker: &str, lines: &[String]) -> String {
+    lines
+        .iter()
+        .map(|line| format!("{}\n", format!("{marker} {line}").trim_end()))
+        .collect()
+}
+
+/// An ordinary comment, so that the text can be a module, a crate, or the argument of `include!`.
+pub fn header(specification: &Specification) -> String {
+    let text = format!(
+        "{}, as derived by flame. It needs only the crate flame-runtime.",
+        printable(specification.title.as_ref().unwrap_or(&specification.name))
+    );
+    commented("//", &filled(&text, COMMENT_WIDTH))
+}
+
+/// With `update`, for a reader who cannot see the code.
+pub fn variant(
+    specification: &Specification,
+    variant: &Variant,
+    blocked: bool,
+    update: bool,
+) -> Vec<String> {
+    let (routine, algorithm) = (&variant.routine, variant.routine.form(blocked));
+    let titled =
+        |title: &Option<String>, name: &str| title.as_deref().map_or_else(|| code(name), escaped);
+    let named = variant
+        .is_named
+        .then(|| format!(" ({})", titled(&variant.title, &variant.name)));
+    let mut lines = sentences(&format!(
+        "{}: variant {}{}, {}.",
+        titled(&specification.title, &specification.name),
+        variant.number,
+        named.unwrap_or_default(),
+        form(blocked)
+    ));
+    formulas(&mut lines, "Postcondition:", &specification.posts);
+    let heading = format!("Invariant, {}:", code_in(&variant.direction(), routine));
+    formulas(&mut lines, &heading, &variant.invariant().relations());
+    let stages = [
+        ("Before the loop:", &algorithm.setup),
+        ("Update:", &algorithm.updates),
+        ("After the loop:", &algorithm.finish),
+    ];
+    for (heading, statements) in stages.into_iter().filter(|_| update) {
+        let assignments: Vec<_> = statements
+            .iter()
+            .map(|statement| algorithm.assignment(statement))
+            .collect();
+        formulas(&mut lines, heading, &assignments);
+    }
+
+    let cost = routine.cost(blocked);
+    let mut text = format!("Cost: `{}` flops", cost.flops);
+    if cost
+        .flops
+        .terms()
+        .iter()
+        .flat_map(|(_, powers)| *powers)
+        .any(|(name, _)| name == cost.block_size)
+    {
+        text += &format!(", where `{}` is the block size", cost.block_size);
+    }
+    text += &cost.condition.map_or_else(
+        || ".".to_owned(),
+        |condition| format!(", if `{condition}`."),
+    );
+    lines.push(String::new());
+    lines.push(text);
+    formulas(&mut lines, "It assumes:", &routine.assumptions());
+    if let Some(side) = routine.problem().pivoting_side() {
+        let line = side.orient("row", "column").0;
+        lines.push(String::new());
+        lines.push(format!(
+            "Pivot `k` is the {line}, counted from 0, that was exchanged with {line} `k`."
+        ));
+    }
+    lines
+}
+
+pub fn errors(routine: &Routine, blocked: bool) -> Vec<String> {
+    let helpers = routine.helpers(false);
+    let routines = helpers.iter().map(|(helper, _)| &**helper).chain([routine]);
+    let ops: Vec<&Op> = routines
+        .flat_map(|routine| routine.unblocked.statements())
+        .map(|statement| &statement.op)
+        .collect();
+    let divides = |op: &&Op| match op {
+        Op::Divide { .. } | Op::System { .. } => true,
+        Op::Solve { factor, .. } if !factor.structure.is_unit() => true,
+        Op::Scalar { over, .. } if !over.is_empty() => true,
+        _ => op
+            .coefficients()
+            .iter()
+            .any(|alpha| !alpha.divisors.is_empty()),
+    };
+    let causes = [
+        (
+            true,
+            "`ShapeMismatch` if sizes do not conform, with nothing written.",
+        ),
+        (
+            !routine.problem().real_inputs().is_empty(),
+            "`BadOption` if an operand that must be real is not, with nothing written.",
+        ),
+        (
+            blocked,
+            "`ZeroBlockSize` if the block size is 0, with nothing written.",
+        ),
+        (
+            ops.iter().any(divides),
+            "`ZeroPivot` if a divisor is zero, with its index in the whole matrix.",
+        ),
+        (
+            ops.iter().any(|op| matches!(op, Op::Sqrt { .. })),
+            "`NotPositiveDefinite` if a root does not exist, with its index in the whole matrix.",
+        ),
+    ];
+    let listed = causes
+        .into_iter()
+        .filter(|&(can_happen, _)| can_happen)
+        .map(|(_, cause)| format!("- {cause}"));
+    [String::new(), "# Errors".to_owned()]
+        .into_iter()
+        .chain(listed)
+        .collect()
+}
+
+pub fn helper(routine: &Routine, blocked: bool) -> Vec<String> {
+    let mut lines = vec![format!("The helper `{}`, {}.", routine.name, form(blocked))];
+    formulas(
+        &mut lines,
+        "It solves:",
+        &routine.unblocked.thirds.problem.equations(),
+    );
+    lines
+}
+
+fn form(blocked: bool) -> &'static str {
+    if blocked { "blocked" } else { "unblocked" }
+}
+
+fn sentences(text: &str) -> Vec<String> {
+    filled(text, COMMENT_WIDTH)
+}
+
+fn formulas(lines: &mut Vec<String>, heading: &str, formulas: &[impl Display]) {
+    if !formulas.is_empty() {
+        lines.extend(["", heading, "```text"].map(str::to_owned));
+        lines.extend(formulas.iter().map(ToString::to_string));
+        lines.push("```".to_owned());
+    }
+}
+
+/// A sentence with the names of operands and dimensions set as code.
+fn code_in(sentence: &str, routine: &Routine) -> String {
+    let problem = routine.problem();
+    let names = || {
+        problem
+            .stores
+            .iter()
+            .map(|store| &store.name)
+            .chain(problem.dimensions.iter().map(|size| &size.name))
+    };
+    let word = |word: &str| {
+        if names().any(|name| name == word) {
+            code(word)
+        } else {
+            word.to_owned()
+        }
+    };
+    sentence.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
+fn code(name: &str) -> String {
+    if name.contains('`') {
+        escaped(name)
+    } else {
+        format!("`{}`", printable(name))
+    }
+}
+
+/// Text in which no character means anything to Markdown, and no word looks like code to clippy.
+fn escaped(text: &str) -> String {
+    let (mut result, mut previous) = (String::new(), ' ');
+    for letter in printable(text).trim().chars() {
+        let is_plain =
+            !letter.is_ascii_punctuation() || (",'()/-".contains(letter) && !result.is_empty());
+        if is_plain
+            && !(letter.is_uppercase() && previous.is_lowercase())
+            && (letter, previous) != ('-', ' ')
+        {
+            result.push(letter);
+        } else {
+            result += &format!("&#{};", u32::from(letter));
+        }
+        previous = letter;
+    }
+    result
+}
+
+/// Without what would end a comment's line, or reverse the direction in which it is shown.
+fn printable(text: &str) -> String {
+    let is_harmful = |letter: char| {
+        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace(is_harmful, " ")
+}

@@ -1,0 +1,259 @@
+//! Writes the body: the derived functions in a module of their own, and a call of one of them.
+//!
+//! The module keeps the names of the derived code and those of the user apart.
+
+use flame_derive::rust::{self, Embedded, Passing};
+use flame_derive::{Derivation, Variant};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{Expr, Ident, Result};
+
+use super::signature::{self, Parameters};
+use super::worksheet::Worksheet;
+use crate::parse::{Arguments, Function, callable, generated_at, ungrouped};
+
+pub struct Call<'a> {
+    pub worksheet: &'a Worksheet,
+    pub derivation: &'a Derivation,
+    pub variant: &'a Variant,
+    pub arguments: &'a Arguments,
+    pub function: &'a Function,
+    pub parameters: Parameters<'a>,
+}
+
+impl Call<'_> {
+    pub fn function(&self) -> Result<TokenStream> {
+        let block = self.arguments.block.as_ref().map(|block| &block.value);
+        let inner = self.arguments.inner.as_ref().map(|inner| &inner.value);
+        let embedded = rust::embedded(
+            self.derivation,
+            self.variant,
+            block.is_some(),
+            inner.is_some(),
+        );
+        let source: TokenStream = embedded.source.parse()?;
+        // The compiler watches the files that are included.
+        let watched = self
+            .worksheet
+            .path
+            .iter()
+            .map(|path| path.to_string_lossy());
+
+        let (entry, operands) = (self.path(&embedded.entry), self.operands());
+        let size = local("block");
+        let block_size = block.map(|block| self.block_size(block)).into_iter();
+        let call = match (block, inner.zip(embedded.unblocked.as_ref())) {
+            (None, _) => quote!(#entry(#operands)?;),
+            (Some(_), None) => quote!(#entry(#operands, #size)?;),
+            (Some(_), Some((inner, unblocked))) => {
+                self.call_with(inner, &entry, &self.path(unblocked))?
+            }
+        };
+        let success = quote_spanned!(generated_at(self.function.output()?.span())=> ::core::result::Result::Ok(()));
+        let statements = quote! {
+            mod flame_derived {
+                #(const _: &[u8] = ::core::include_bytes!(#watched);)*
+                #source
+            }
+            #(let #size: usize = #block_size;)*
+            #call
+            #success
+        };
+        Ok(self
+            .function
+            .with_body(&self.documentation(&embedded), &statements))
+    }
+
+    /// A derived function. If its bound on the scalar type is not met, the error is at the user's name.
+    fn path(&self, name: &str) -> TokenStream {
+        let span = Span::call_site().located_at(self.function.signature.ident.span());
+        let name = Ident::new(name, span);
+        quote_spanned!(span=> flame_derived::#name)
+    }
+
+    fn operands(&self) -> TokenStream {
+        let names = self.parameters.operands.iter().map(|(name, _)| name);
+        quote!(#(#names),*)
+    }
+
+    /// The size of a dimension, from the first parameter that has it.
+    fn length(&self, dimension: usize) -> Option<TokenStream> {
+        let stores = &self.derivation.specification.signature.stores;
+        stores
+            .iter()
+            .zip(&self.parameters.operands)
+            .find_map(|(store, &(name, passing))| {
+                match [store.rows, store.columns]
+                    .iter()
+                    .position(|&side| side == Some(dimension))?
+                {
+                    _ if passing == Passing::Pivots => Some(quote!(#name.len())),
+                    0 => Some(quote!(#name.nrows())),
+                    _ => Some(quote!(#name.ncols())),
+                }
+            })
+    }
+
+    /// A size that follows from the operands, such as `n / 2`, is at least one.
+    fn block_size(&self, block: &Expr) -> TokenStream {
+        let mut variables = Vec::new();
+        collect_variables(block.to_token_stream(), &mut variables);
+        let dimensions = self
+            .derivation
+            .specification
+            .signature
+            .dimensions
+            .iter()
+            .enumerate();
+        let bindings: Vec<TokenStream> = dimensions
+            .filter_map(|(id, dimension)| {
+                let name = variables
+                    .iter()
+                    .find(|name| name.unraw() == dimension.name)?;
+                let is_hidden = self
+                    .function
+                    .parameters()
+                    .any(|(parameter, _)| parameter == name);
+                let length = self.length(id).filter(|_| !is_hidden)?;
+                Some(quote!(#[allow(non_snake_case, unused_variables)] let #name: usize = #length;))
+            })
+            .collect();
+        let names_operand = self
+            .parameters
+            .operands
+            .iter()
+            .any(|(name, _)| variables.contains(name));
+        if bindings.is_empty() && !names_operand {
+            return quote!(#block);
+        }
+        quote!({ #(#bindings)* ::core::cmp::max::<usize>(#block, 1) })
+    }
+
+    fn call_with(
+        &self,
+        inner: &Expr,
+        entry: &TokenStream,
+        unblocked: &TokenStream,
+    ) -> Result<TokenStream> {
+        let (operands, output, size) = (self.operands(), self.function.output()?, local("block"));
+        let span = generated_at(inner.span());
+        let parts: Vec<Ident> = (0..self.parameters.operands.len())
+            .map(|index| Ident::new(&format!("part{index}"), span))
+            .collect();
+        let views =
+            parts
+                .iter()
+                .zip(&self.parameters.operands)
+                .filter_map(|(part, (_, passing))| {
+                    matches!(passing, Passing::Shared | Passing::Exclusive).then_some(part)
+                });
+        let is_recursive = self.is_own_name(inner);
+        let mut arguments: Vec<TokenStream> = parts.iter().map(ToTokens::to_token_stream).collect();
+        if is_recursive {
+            let receiver = self.function.signature.receiver();
+            arguments.splice(
+                0..0,
+                receiver.map(|receiver| receiver.self_token.to_token_stream()),
+            );
+            for extra in &self.parameters.extra {
+                arguments.push(signature::name(extra)?.to_token_stream());
+            }
+        }
+        let inner = callable(inner);
+        let delegate = quote_spanned!(span=> #inner(#(#arguments),*)?;);
+        let nesting = local("_nesting");
+        let blocked = quote! {
+            #entry(#operands, #size, |#(#parts),*| -> #output {
+                if let ::core::option::Option::Some(#nesting) =
+                    ::flame_runtime::macro_support::Nesting::enter(#(#views.is_empty())||*)
+                {
+                    #delegate
+                } else {
+                    #unblocked(#(#parts),*)?;
+                }
+                ::core::result::Result::Ok(())
+            })?;
+        };
+        if !is_recursive {
+            return Ok(blocked);
+        }
+        // The base case: one block is the whole problem.
+        let lengths = self
+            .variant
+            .routine
+            .blocked
+            .sweeps
+            .iter()
+            .filter_map(|sweep| self.length(sweep.dimension));
+        Ok(quote!(if #(#size >= #lengths)&&* { #unblocked(#operands)?; } else { #blocked }))
+    }
+
+    fn is_own_name(&self, inner: &Expr) -> bool {
+        let Expr::Path(inner) = ungrouped(inner) else {
+            return false;
+        };
+        let name = &self.function.signature.ident;
+        let path: Vec<&Ident> = inner
+            .path
+            .segments
+            .iter()
+            .map(|segment| &segment.ident)
+            .collect();
+        match path[..] {
+            [only] => only == name && self.function.signature.receiver().is_none(),
+            [first, last] => (first == "Self" || first == "self") && last == name,
+            _ => false,
+        }
+    }
+
+    /// What follows the user's own documentation.
+    fn documentation(&self, embedded: &Embedded) -> TokenStream {
+        let mut own = self
+            .function
+            .attributes
+            .iter()
+            .filter(|attribute| attribute.path().is_ident("doc"))
+            .peekable();
+        let heading = own
+            .peek()
+            .map(|_| ["", "# Algorithm", ""])
+            .into_iter()
+            .flatten();
+        let has_errors = own.any(|line| line.to_token_stream().to_string().contains("# Errors"));
+        let errors = embedded.errors.iter().filter(|_| !has_errors);
+        let lines = heading.chain(
+            embedded
+                .documentation
+                .iter()
+                .chain(errors)
+                .map(String::as_str),
+        );
+        let lines = lines.map(|line| format!(" {line}"));
+        quote!(#(#[doc = #lines])*)
+    }
+}
+
+fn local(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+/// The identifiers that are not fields or methods, or the end of a path.
+fn collect_variables(tokens: TokenStream, variables: &mut Vec<Ident>) {
+    let mut before = String::new();
+    for token in tokens {
+        match token {
+            TokenTree::Punct(mark) => {
+                before.push(mark.as_char());
+                continue;
+            }
+            TokenTree::Ident(name) if before != "." && !before.ends_with("::") => {
+                variables.push(name)
+            }
+            TokenTree::Group(group) => collect_variables(group.stream(), variables),
+            _ => {}
+        }
+        before.clear();
+    }
+}

@@ -1,0 +1,101 @@
+//! The form whose algorithm is derived from a worksheet.
+
+mod expand;
+mod signature;
+mod worksheet;
+
+use flame_derive::{Derivation, Variant, rust};
+use proc_macro2::TokenStream;
+use syn::{Error, Expr, ExprLit, Lit, Result};
+
+use crate::parse::{Argument, Arguments, Function, ungrouped};
+use worksheet::Worksheet;
+
+pub fn expand(
+    worksheet: &Argument<Expr>,
+    arguments: &Arguments,
+    function: &Function,
+) -> Result<TokenStream> {
+    check_form(arguments, function)?;
+    let source = Worksheet::load(&worksheet.value)?;
+    let derivation = source.derive()?;
+    let variant = match &arguments.variant {
+        Some(variant) => named_variant(&derivation, &variant.value)?,
+        None if derivation.variants.len() == 1 => &derivation.variants[0],
+        None => return Err(Error::new(worksheet.span, ask_for_variant(&derivation))),
+    };
+    derivation
+        .replay(variant)
+        .map_err(|fault| source.error(&fault))?;
+    if let Some(inner) = &arguments.inner
+        && !rust::takes_inner(&variant.routine)
+    {
+        let message = format!(
+            "`inner` has nothing to solve: no update of variant {} is `{}` itself on smaller operands",
+            variant.number, derivation.specification.name
+        );
+        return Err(Error::new(inner.span, message));
+    }
+    expand::Call {
+        worksheet: &source,
+        derivation: &derivation,
+        variant,
+        arguments,
+        function,
+        parameters: signature::check(function, &derivation)?,
+    }
+    .function()
+}
+
+fn check_form(arguments: &Arguments, function: &Function) -> Result<()> {
+    if let Some(partition) = &arguments.partition {
+        let message =
+            "a derived algorithm partitions its operands itself: remove `partition` or `worksheet`";
+        return Err(Error::new(partition.span, message));
+    }
+    if let Some(body) = function.body.as_ref().filter(|body| !body.stmts.is_empty()) {
+        let message = "the body is derived from the worksheet: end the signature with `;`";
+        return Err(Error::new(body.brace_token.span.join(), message));
+    }
+    if let (Some(inner), None) = (&arguments.inner, &arguments.block) {
+        let message =
+            "only a blocked algorithm has subproblems for `inner`: add a size, as in `block = 128`";
+        return Err(Error::new(inner.span, message));
+    }
+    Ok(())
+}
+
+fn named_variant<'a>(derivation: &'a Derivation, value: &Expr) -> Result<&'a Variant> {
+    let wanted = match ungrouped(value) {
+        Expr::Lit(ExprLit {
+            lit: Lit::Str(name),
+            ..
+        }) => name.value(),
+        Expr::Lit(ExprLit {
+            lit: Lit::Int(number),
+            ..
+        }) => number.base10_digits().to_owned(),
+        _ => return Err(Error::new_spanned(value, ask_for_variant(derivation))),
+    };
+    derivation
+        .variant(&wanted)
+        .map_err(|fault| Error::new_spanned(value, fault))
+}
+
+fn ask_for_variant(derivation: &Derivation) -> String {
+    let named = derivation
+        .variants
+        .iter()
+        .filter(|variant| variant.is_named);
+    let names: Vec<String> = named.map(|variant| format!("{:?}", variant.name)).collect();
+    let or_names = if names.is_empty() {
+        String::new()
+    } else {
+        format!(", or one of {}", names.join(", "))
+    };
+    format!(
+        "choose an algorithm for `{}` with `variant = ..`: a number from 1 to {}{or_names}",
+        derivation.specification.name,
+        derivation.variants.len()
+    )
+}

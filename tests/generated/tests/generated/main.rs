@@ -1,0 +1,122 @@
+//! Every variant of every bundled worksheet, and of those in `worksheets/`, as Rust.
+//!
+//! The modules are those of `flame derive --format rust`, and must pass the strictest lints.
+
+#![deny(warnings, clippy::pedantic)]
+
+#[allow(clippy::pedantic, reason = "the strict lints are for generated code")]
+mod naive;
+
+use std::collections::HashSet;
+
+use flame_derive::{Derivation, Specification};
+use flame_runtime::{Complex, Error, Matrix, Result, Scalar};
+
+use naive::Store;
+
+include!(concat!(env!("OUT_DIR"), "/all.rs"));
+
+/// Runs a variant, counted from 0, with a block size or without.
+type Run<'a, T> = &'a dyn Fn(usize, Option<usize>, &mut [Store<T>]) -> Result<()>;
+
+/// Sizes for the dimensions in turn, and a block size.
+const CASES: [([usize; 3], usize); 8] = [
+    ([0, 0, 0], 2),
+    ([1, 1, 1], 2),
+    ([2, 2, 2], 1),
+    ([0, 2, 1], 1),
+    ([3, 0, 2], 2),
+    ([2, 7, 0], 3),
+    ([7, 4, 5], 3),
+    ([37, 11, 18], 8),
+];
+
+fn derive(name: &str) -> Derivation {
+    let (_, text) = WORKSHEETS.iter().find(|(own, _)| *own == name).unwrap();
+    flame_derive::derive_variant(text, name, "").unwrap()
+}
+
+fn check<T: Scalar>(name: &str, run: Run<'_, T>) {
+    let derivation = derive(name);
+    let specification = &derivation.specification;
+    for (sizes, block) in CASES {
+        let sizes = conforming(specification, sizes);
+        let given = naive::inputs::<T>(specification, &sizes);
+        for (variant, block) in (0..derivation.variants.len())
+            .flat_map(|variant| [(variant, None), (variant, Some(block))])
+        {
+            let mut stores = given.clone();
+            let outcome = run(variant, block, &mut stores).map_err(|error| error.to_string());
+            let verdict =
+                outcome.and_then(|()| naive::judge(specification, &sizes, &given, &stores));
+            assert_eq!(
+                verdict,
+                Ok(()),
+                "variant {} for {sizes:?}, block {block:?}",
+                variant + 1
+            );
+        }
+    }
+    refuses_before_writing(&derivation, run);
+}
+
+fn conforming(specification: &Specification, sizes: [usize; 3]) -> Vec<usize> {
+    let dimensions = specification.signature.dimensions.iter().enumerate();
+    let size = |id: usize| sizes[id % sizes.len()];
+    dimensions
+        .map(|(id, dimension)| size(id).max(dimension.at_least.map_or(0, size)))
+        .collect()
+}
+
+/// Each side that another operand or side fixes is made too long in turn.
+fn refuses_before_writing<T: Scalar>(derivation: &Derivation, run: Run<'_, T>) {
+    let specification = &derivation.specification;
+    let shapes = &specification.signature.stores;
+    let given = naive::inputs::<T>(specification, &conforming(specification, [4, 3, 2]));
+    let refusal = |mut stores: Vec<Store<T>>, block| {
+        let before = format!("{stores:?}");
+        let outcome = run(derivation.variants.len() - 1, block, &mut stores);
+        assert_eq!(format!("{stores:?}"), before);
+        outcome
+    };
+    assert_eq!(refusal(given.clone(), Some(0)), Err(Error::ZeroBlockSize));
+    let sides = || shapes.iter().flat_map(|shape| [shape.rows, shape.columns]);
+    for (index, side) in sides().enumerate() {
+        let (id, axis) = (index / 2, index % 2);
+        let is_fixed = match side {
+            Some(_) => sides().filter(|&other| other == side).count() > 1,
+            None => !shapes[id].pivots && shapes[id].rows.or(shapes[id].columns).is_some(),
+        };
+        for block in [None, Some(2)].into_iter().filter(|_| is_fixed) {
+            let mut stores = given.clone();
+            let (rows, columns) = stores[id].matrix.shape();
+            stores[id].matrix = Matrix::from_fn(rows + 1 - axis, columns + axis, |_, _| T::ONE);
+            stores[id].pivots.push(0);
+            assert!(matches!(
+                refusal(stores, block),
+                Err(Error::ShapeMismatch { .. })
+            ));
+        }
+    }
+}
+
+#[test]
+fn the_worksheets_reach_every_kernel() {
+    let mut kernels = HashSet::new();
+    for variant in WORKSHEETS
+        .iter()
+        .flat_map(|(name, _)| derive(name).variants)
+    {
+        let statements = [false, true].map(|blocked| variant.routine.form(blocked).statements());
+        kernels.extend(
+            statements
+                .into_iter()
+                .flatten()
+                .map(|statement| statement.kernel as usize),
+        );
+    }
+    let missing: Vec<usize> = (0..=flame_derive::Kernel::Call as usize)
+        .filter(|kernel| !kernels.contains(kernel))
+        .collect();
+    assert_eq!(missing, []);
+}
