@@ -250,18 +250,12 @@ fn no_invariant(split: &Split) -> Diagnostic {
         .conflict(forward)
         .map(|why| format!(": {}, {why}", layout.direction_text(forward)))
         .unwrap_or_default();
-    let error = Diagnostic::new(
+    Diagnostic::new(
         Fault::Underivable,
         layout.problem.equations[0].span,
         format!(
             "with {} split, no invariant is feasible{why}",
             layout.split_text()
         ),
-    );
-    match layout.problem.pivoting() {
-        Some(_) => {
-            error.help("pivots are chosen from the top left, so the lower factor comes first")
-        }
-        None => error,
-    }
+    )
 }

@@ -60,6 +60,18 @@ pub(super) fn extract(
     {
         return Err(misplaced(span));
     }
+    let factors = sum.iter().filter_map(values).flatten();
+    if let Some(upper) = factors
+        .map(|factor| (factor, factor.structure.stored()))
+        .find(|(_, stored)| stored.above != stored.below)
+        .filter(|(_, stored)| stored.above)
+    {
+        let message = format!(
+            "pivots are chosen from the top left, so the upper factor `{}` cannot come first",
+            upper.0.name
+        );
+        return Err(Diagnostic::new(Fault::Underivable, span, message).help("reverse the order of the rows and of the columns: that makes it a lower factor times an upper one"));
+    }
     let pivots = &signature.stores[store];
     if (flipped == (side == Side::Right)) != is_input(&sum[at]) {
         let message = format!(

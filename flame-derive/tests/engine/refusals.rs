@@ -94,6 +94,22 @@ fn sizes() {
 }
 
 #[test]
+fn pivoting_that_the_method_cannot_do() {
+    let with = |post: &str| {
+        format!(
+            "in A : n x n; out L : n x n, unit lower; out U : n x n, upper; out p : pivots n; post {post}"
+        )
+    };
+    for (post, says) in [
+        ("U * L = P(p) * A", "`U` cannot come first"),
+        ("A = P(p) * L * U", "transpose the permutation"),
+        ("L * P(p) * U = A", "pivoting takes one equation"),
+    ] {
+        refused(&with(post), Fault::Underivable, post, &[says]);
+    }
+}
+
+#[test]
 fn equations_that_the_method_cannot_solve() {
     refused(
         "in A : n x n; in B : n x m; out X : n x m; post A * X = B",

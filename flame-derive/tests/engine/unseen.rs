@@ -17,7 +17,7 @@ pub const DERIVABLE: &[(&str, Option<usize>)] = &[
         Some(5),
     ),
     (
-        "in A : n x n; out L : n x n, unit lower, overwrites A; out U : n x n, upper, overwrites A; out p : pivots n; post P(p)' * L * U = A",
+        "in A : n x n; out L : n x n, unit lower, overwrites A; out U : n x n, upper, overwrites A; out p : pivots n; post P(p)' * L * U = 2 * A",
         Some(4),
     ),
     (
@@ -27,6 +27,10 @@ pub const DERIVABLE: &[(&str, Option<usize>)] = &[
     (
         "in A : m x n; out L : m x m, unit lower, overwrites A; out U : m x n, upper, overwrites A; out p : pivots m; post L * U = P(p) * A",
         None,
+    ),
+    (
+        "in A : n x n; out L : n x n, unit lower; out U : n x n, upper; out p : pivots n; post L * U = 2 * P(p) * A",
+        Some(4),
     ),
     (
         "in A : n x n, hermitian upper; out U : n x n, upper, overwrites A; post U * U' = A",
