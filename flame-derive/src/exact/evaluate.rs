@@ -207,11 +207,13 @@ impl Evaluator<'_> {
                         })
                     })?
             }
-            ExprKind::Product(factors) => factors[1..]
-                .iter()
-                .try_fold(of(&factors[0])?, |product, factor| {
-                    product.times(of(factor)?)
-                })?,
+            ExprKind::Product(factors) => {
+                let mut factors = factors.iter().map(of).collect::<Result<Vec<_>, _>>()?;
+                // Numbers go last, since a permutation cannot be scaled until it has met a matrix.
+                factors.sort_by_key(|factor| matches!(factor, Datum::Identity(_)));
+                let first = factors.remove(0);
+                factors.into_iter().try_fold(first, Datum::times)?
+            }
             ExprKind::Quotient(dividend, divisor) => {
                 of(dividend)?.times(of(divisor)?.inverse()?)?
             }
