@@ -9,6 +9,8 @@ mod failure;
 pub mod files;
 mod formats;
 mod grade;
+mod instance;
+mod interpreter;
 mod terminal;
 mod view;
 mod worksheet;

@@ -435,6 +435,11 @@ impl Problem {
             .collect()
     }
 
+    /// Whether the equations make the diagonal of this result real.
+    pub fn has_real_diagonal(&self, result: &crate::Operand) -> bool {
+        self.flavour.conjugates() && result.new.is_some_and(|id| self.values[id].real_diagonal)
+    }
+
     /// The dimension whose sweep moves this one's line: itself, or the short side of its trapezoid.
     pub fn leader(&self, dimension: DimId) -> DimId {
         self.dimensions[dimension].at_least.unwrap_or(dimension)

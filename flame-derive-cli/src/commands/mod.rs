@@ -1,11 +1,14 @@
 //! The command line: one module for each subcommand, with its arguments and its `run`.
 
+mod bench;
 mod check;
 mod completions;
 mod derive;
 mod gallery;
 mod lowrank;
+mod measured;
 mod new;
+mod run;
 mod solve;
 
 use clap::{Parser, Subcommand};
@@ -33,6 +36,8 @@ pub enum Command {
     New(new::Arguments),
     Derive(derive::Arguments),
     Check(check::Arguments),
+    Run(run::Arguments),
+    Bench(bench::Arguments),
     Lowrank(lowrank::Arguments),
     Solve(solve::Arguments),
     Gallery(gallery::Arguments),
@@ -45,6 +50,8 @@ impl Command {
             Command::New(arguments) => new::run(&arguments),
             Command::Derive(arguments) => derive::run(&arguments),
             Command::Check(arguments) => check::run(&arguments),
+            Command::Run(arguments) => run::run(&arguments),
+            Command::Bench(arguments) => bench::run(&arguments),
             Command::Lowrank(arguments) => lowrank::run(&arguments),
             Command::Completions(arguments) => completions::run(&arguments),
             Command::Solve(arguments) => solve::run(&arguments),

@@ -1,0 +1,139 @@
+//! GFLOPS against n, as SVG.
+
+use std::error::Error;
+
+use flame_derive::{Derivation, Variant};
+use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+
+use super::measure::Round;
+use crate::commands::measured::variant_label;
+use crate::failure::{Failure, Result};
+
+const PAGE: (u32, u32) = (900, 480);
+const LEGEND_WIDTH: u32 = 250;
+const FONT: &str = "sans-serif";
+/// Okabe and Ito's colours, which stay apart for colour-blind readers. The fastest variants get them.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(213, 94, 0),
+    RGBColor(0, 114, 178),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+const OTHERS: RGBColor = RGBColor(200, 200, 200);
+const KEY: RGBColor = RGBColor(90, 90, 90);
+const DASH: (u32, u32) = (5, 4);
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = std::result::Result<(), Box<dyn Error>>;
+
+pub fn svg(derivation: &Derivation, rounds: &[Round<'_>]) -> Result<String> {
+    let mut ranked: Vec<&Variant> = derivation.variants.iter().collect();
+    ranked.sort_by_key(|variant| {
+        let forms = [false, true].map(|blocked| rounds.last()?.best(variant, blocked));
+        forms.into_iter().flatten().map(|timing| timing.time).min()
+    });
+    let mut svg = String::new();
+    let mut draw = || -> Drawn {
+        let page = SVGBackend::with_string(&mut svg, PAGE).into_drawing_area();
+        page.fill(&WHITE)?;
+        let (left, right) = page.split_horizontally(PAGE.0 - LEGEND_WIDTH);
+        chart(&left, &super::table::heading(derivation), &ranked, rounds)?;
+        legend(&right, &ranked)?;
+        Ok(page.present()?)
+    };
+    draw().map_err(|error| Failure::input(format!("cannot draw the plot: {error}")))?;
+    Ok(svg)
+}
+
+fn chart(area: &Area<'_>, title: &str, ranked: &[&Variant], rounds: &[Round<'_>]) -> Drawn {
+    let fastest = rounds
+        .iter()
+        .filter_map(|round| Some(round.gflops(round.winner()?)));
+    let top = 1.05 * fastest.fold(0.01, f64::max);
+    let decimals = [10.0, 1.0, 0.1]
+        .into_iter()
+        .filter(|&limit| top < limit)
+        .count();
+    let sizes: Vec<f64> = rounds.iter().map(|round| round.size as f64).collect();
+    let across = (sizes[0] / 1.1..sizes[sizes.len() - 1] * 1.1).log_scale();
+    let mut chart = ChartBuilder::on(area)
+        .caption(title, (FONT, 22))
+        .margin(14)
+        .x_label_area_size(44)
+        .y_label_area_size(56)
+        .build_cartesian_2d(across.with_key_points(sizes), 0.0..top)?;
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.08))
+        .label_style((FONT, 16))
+        .x_label_formatter(&|size| format!("{size:.0}"))
+        .y_label_formatter(&|rate| format!("{rate:.decimals$}"))
+        .x_desc("n")
+        .y_desc("GFLOPS")
+        .draw()?;
+    for (rank, variant) in ranked.iter().enumerate().rev() {
+        let colour = COLOURS.get(rank).unwrap_or(&OTHERS);
+        let points = |blocked: bool| -> Vec<(f64, f64)> {
+            let point = |round: &Round<'_>| {
+                Some((
+                    round.size as f64,
+                    round.gflops(round.best(variant, blocked)?),
+                ))
+            };
+            rounds.iter().filter_map(point).collect()
+        };
+        chart.draw_series(DashedLineSeries::new(
+            points(false),
+            DASH.0,
+            DASH.1,
+            colour.stroke_width(1),
+        ))?;
+        chart.draw_series(
+            points(false)
+                .into_iter()
+                .map(|point| Circle::new(point, 3, colour)),
+        )?;
+        chart.draw_series(
+            LineSeries::new(points(true), colour.filled().stroke_width(2)).point_size(3),
+        )?;
+    }
+    Ok(())
+}
+
+fn legend(area: &Area<'_>, ranked: &[&Variant]) -> Drawn {
+    let mut y = 36;
+    let mut line = |gap: i32, text: &str, colour: RGBColor, dashed: bool| -> Drawn {
+        y += 24 + gap;
+        let ends = [(0, y), (26, y)];
+        if dashed {
+            area.draw(&DashedPathElement::new(ends, DASH.0, DASH.1, colour))?;
+        } else {
+            area.draw(&PathElement::new(ends, colour.stroke_width(2)))?;
+        }
+        Ok(area.draw(&Text::new(text, (34, y - 6), (FONT, 16)))?)
+    };
+    for (variant, colour) in ranked.iter().zip(COLOURS) {
+        line(
+            0,
+            &format!("variant {}", variant_label(variant)),
+            colour,
+            false,
+        )?;
+    }
+    if ranked.len() > COLOURS.len() {
+        line(
+            0,
+            &format!("{} more", ranked.len() - COLOURS.len()),
+            OTHERS,
+            false,
+        )?;
+    }
+    line(16, "blocked, best block size", KEY, false)?;
+    line(0, "unblocked", KEY, true)
+}

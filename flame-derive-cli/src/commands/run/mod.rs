@@ -1,0 +1,210 @@
+//! `flame run`.
+
+mod admit;
+mod operands;
+mod report;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, ValueHint};
+use flame_derive::{Derivation, Specification};
+use flame_runtime::Matrix;
+
+use super::measured::positive;
+use crate::failure::{Failure, Result};
+use crate::files::{AnyMatrix, Complex64, Entries, Format, OutputSet};
+use crate::instance::{self, Contents, Double, Form, Sizes};
+use crate::terminal;
+use crate::worksheet::{self, Worksheet};
+use operands::{Binding, Given};
+use report::Report;
+
+/// Run a derived algorithm on matrices, and report its residual and its speed
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A worksheet file, or the name of a bundled one
+    #[arg(value_hint = ValueHint::FilePath)]
+    worksheet: PathBuf,
+    /// Each input, as a matrix file or, for a scalar, a number
+    #[arg(value_name = "NAME=FILE|NUMBER", value_parser = Binding::parse)]
+    operands: Vec<Binding>,
+    /// The variant, by name or number [default: one that should be fast]
+    #[arg(long, value_name = "V")]
+    variant: Option<String>,
+    /// The block size [default: one that should be fast]
+    #[arg(long, value_name = "N", conflicts_with = "unblocked", value_parser = positive)]
+    block: Option<NonZeroUsize>,
+    /// Run the unblocked algorithm
+    #[arg(long)]
+    unblocked: bool,
+    /// Make up well-conditioned inputs of this size for those not given
+    #[arg(long, value_name = "N")]
+    size: Option<usize>,
+    /// Write each result to DIR/NAME.mtx
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    out: Option<PathBuf>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  flame run lu --size 1000
+  flame run lu.worksheet --variant crout --block 128 A=olm500.mtx --out result
+  flame run axpy alpha=2.5 x=x.npy y=y.csv --unblocked";
+
+/// Half the digits. A stable algorithm on a well-conditioned problem stays far below it.
+const LARGE_RESIDUAL: f64 = 1e-8;
+/// A result and the products that check it, in units of the largest operand.
+const COPIES_TO_CHECK: usize = 3;
+
+pub fn run(arguments: &Arguments) -> Result {
+    let wanted = arguments.variant.as_deref();
+    let derivation = Worksheet::load(&arguments.worksheet)?.derive(wanted)?;
+    if let Some(wanted) = wanted {
+        worksheet::variant(&derivation, wanted)?;
+    }
+    let specification = &derivation.specification;
+    let given = operands::read(specification, &arguments.operands, arguments.size.is_some())?;
+    let sizes = operands::sizes(specification, &given, arguments.size)?;
+    let is_complex = |given: &Given| matches!(given.matrix, AnyMatrix::Complex(_));
+    if given.iter().flatten().any(is_complex) {
+        run_in::<Complex64>(arguments, &derivation, sizes, given)
+    } else {
+        run_in::<f64>(arguments, &derivation, sizes, given)
+    }
+}
+
+/// The two types that files have.
+trait Stored: Double {
+    fn from_file(matrix: AnyMatrix) -> Matrix<Self>;
+    fn entries(matrix: &Matrix<Self>) -> Entries<'_>;
+}
+
+impl Stored for f64 {
+    fn from_file(matrix: AnyMatrix) -> Matrix<Self> {
+        match matrix {
+            AnyMatrix::Real(matrix) => matrix,
+            AnyMatrix::Complex(_) => unreachable!("one complex file makes the run complex"),
+        }
+    }
+
+    fn entries(matrix: &Matrix<Self>) -> Entries<'_> {
+        matrix.view().into()
+    }
+}
+
+impl Stored for Complex64 {
+    fn from_file(matrix: AnyMatrix) -> Matrix<Self> {
+        matrix.into_complex()
+    }
+
+    fn entries(matrix: &Matrix<Self>) -> Entries<'_> {
+        matrix.view().into()
+    }
+}
+
+fn run_in<T: Stored>(
+    arguments: &Arguments,
+    derivation: &Derivation,
+    sizes: Sizes,
+    given: Vec<Option<Given>>,
+) -> Result {
+    let specification = &derivation.specification;
+    let form = match arguments.block {
+        Some(size) => Form::Blocked(size.get()),
+        None if arguments.unblocked => Form::Unblocked,
+        None => Form::Fastest,
+    };
+    let variant = match &arguments.variant {
+        Some(wanted) => worksheet::variant(derivation, wanted)?,
+        None => form.best_variant(derivation, &sizes),
+    };
+    let (routine, block_size) = (&*variant.routine, form.block_size(variant, &sizes));
+    sizes.check_memory::<T>(routine, COPIES_TO_CHECK)?;
+    let mut inputs = Vec::new();
+    for (operand, given) in specification.operands.iter().zip(given) {
+        let admit = |Given { origin, matrix }| {
+            admit::admit(operand, routine.problem(), &origin, T::from_file(matrix))
+        };
+        inputs.push(given.map(admit).transpose()?);
+    }
+    let out = arguments.out.as_deref().map(OutputSet::new).transpose()?;
+    let instance = instance::make_up(specification, routine, sizes, inputs)?;
+
+    let mut stores = instance.stores(routine)?;
+    let start = Instant::now();
+    (stores.run(block_size))
+        .map_err(|stop| instance::explain(stop, specification, routine.problem()))?;
+    let time = start.elapsed();
+    let mut results = instance.results(&stores)?;
+    drop(stores);
+    check_finite(specification, &results)?;
+
+    let residual = instance::residual(&instance, &results);
+    for result in results.iter_mut().flatten() {
+        if let Contents::Pivots(pivots) = result {
+            let order = instance.order(routine.problem().pivoting_side(), pivots);
+            *pivots = order.into_iter().map(|line| line + 1).collect();
+        }
+    }
+    let names = specification.operands.iter().map(|operand| &*operand.name);
+    let results: Vec<(&str, Contents<T>)> = (names.zip(results))
+        .filter_map(|(name, result)| Some((name, result?)))
+        .collect();
+    if let Some(out) = out {
+        write(out, &results)?;
+    }
+    let report = Report {
+        specification,
+        variant,
+        block_size,
+        sizes: &instance.sizes,
+        residual: residual.ok(),
+        time,
+        flops: instance::flops(derivation, variant, &instance.sizes),
+        results: &results,
+        directory: arguments.out.as_deref(),
+    };
+    let printed = terminal::print(&report.text());
+    match residual {
+        Ok(residual) if residual <= LARGE_RESIDUAL => {}
+        Ok(_) => terminal::warn(
+            "the residual is large, so the results may be inaccurate: the problem is ill-conditioned, \
+             or the algorithm is unstable on it, as a factorization without pivoting can be",
+        ),
+        Err(error) => terminal::warn(format!("the results could not be checked: {error}")),
+    }
+    printed
+}
+
+fn check_finite<T: Double>(
+    specification: &Specification,
+    results: &[Option<Contents<T>>],
+) -> Result {
+    for (operand, result) in specification.operands.iter().zip(results) {
+        if let Some(Contents::Numbers(matrix)) = result
+            && let Some(at) = admit::first_entry(matrix, |_, entry| !entry.is_finite())
+        {
+            let entry = admit::entry_name(operand, at);
+            let message = format!("the computation overflows: {entry} ends as {}", matrix[at]);
+            let help = "scale the inputs, or look for a divisor that is nearly zero";
+            return Err(Failure::input(message).help(help.to_owned()));
+        }
+    }
+    Ok(())
+}
+
+fn write<T: Stored>(mut out: OutputSet, results: &[(&str, Contents<T>)]) -> Result {
+    for (name, result) in results {
+        let entries = match result {
+            Contents::Numbers(matrix) => T::entries(matrix),
+            Contents::Pivots(order) => Entries::Integers(order),
+        };
+        out.add(&format!("{name}.mtx"), |file| {
+            Format::MATRIX_MARKET.write(file, entries)
+        })?;
+    }
+    Ok(out.commit()?)
+}
