@@ -1,7 +1,10 @@
 //! End-to-end tests of the `flame` command, one module for each subcommand or format.
 
+mod bench;
 mod derive;
 mod gallery;
 mod harness;
 mod lowrank;
+mod run;
+mod run_errors;
 mod solve;
