@@ -1,4 +1,5 @@
 //! End-to-end tests that hand the output of `flame` to other programs, and fail if one is missing.
 
+mod code;
 #[path = "../command/harness.rs"]
 mod harness;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::formats::{self, Format};
 use crate::terminal;
 use crate::view::Selection;
@@ -51,6 +51,11 @@ Examples:
 
 pub fn run(arguments: &Arguments) -> Result {
     arguments.latex.go_with(arguments.format)?;
+    let is_code = matches!(arguments.format, Format::Matlab | Format::C);
+    if is_code && (arguments.steps || arguments.rejected) {
+        let failure = Failure::usage("code has no place for --steps or --rejected");
+        return Err(failure.help("leave out --format to see them".to_owned()));
+    }
     let wanted = arguments.variant.as_deref();
     let derivation = Worksheet::load(&arguments.worksheet)?.derive(wanted)?;
     let selection = Selection {
@@ -69,6 +74,8 @@ pub fn run(arguments: &Arguments) -> Result {
         Format::Json => formats::json::render(&selection)?,
         Format::Latex => formats::latex::render(&selection, &arguments.latex)?,
         Format::Html => formats::html::render(&selection)?,
+        Format::Matlab => formats::matlab::render(&selection, arguments.out.as_deref())?,
+        Format::C => formats::c::render(&selection)?,
     };
     terminal::deliver(&text, arguments.out.as_deref())
 }

@@ -1,8 +1,11 @@
 //! The back ends of `flame derive`. Each turns a [`Selection`](crate::view::Selection) into text.
 
+pub mod c;
+mod code;
 pub mod html;
 pub mod json;
 pub mod latex;
+pub mod matlab;
 pub mod text;
 mod typeset;
 
@@ -23,6 +26,10 @@ pub enum Format {
     Latex,
     /// A page that steps through each loop
     Html,
+    /// FLAME@lab functions, for Octave and MATLAB
+    Matlab,
+    /// FLAME/C functions, for libflame
+    C,
 }
 
 /// Fills the last of `templates`, which are names and texts, from the fields of `view`. Nothing is

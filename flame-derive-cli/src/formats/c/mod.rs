@@ -1,0 +1,133 @@
+//! `--format c`: one file of FLAME/C, for libflame.
+
+mod operands;
+mod product;
+mod statement;
+
+use flame_derive::Statement;
+use serde::Serialize;
+
+use super::code::{Cut, FunctionView, Language, Program, Scope, arguments, hang, mentions};
+use crate::failure::Result;
+use crate::view::Selection;
+
+struct C;
+
+#[derive(Serialize)]
+struct Code {
+    functions: Vec<Function>,
+}
+
+#[derive(Serialize)]
+struct Function {
+    #[serde(flatten)]
+    view: FunctionView,
+    /// The objects that it allocates and frees.
+    owned: Vec<String>,
+    needs_datatype: bool,
+    can_fail: bool,
+}
+
+pub fn render(selection: &Selection) -> Result<String> {
+    let program = Program::<C>::new(selection);
+    let functions = FunctionView::all(&program).into_iter().map(Function::new);
+    let code = Code {
+        functions: functions.collect(),
+    };
+    program.render(include_str!("../../../templates/c/file.c"), &code)
+}
+
+impl Function {
+    fn new(view: FunctionView) -> Self {
+        let uses = |name: &str| {
+            let steps = view.setup.iter().chain(&view.updates).chain(&view.finish);
+            (steps.flat_map(|step| &step.code)).any(|line| mentions(line, name))
+        };
+        let workspace = view.workspace.iter().map(|zeros| zeros.name.clone());
+        let mut owned: Vec<String> = workspace.chain(view.temporaries.clone()).collect();
+        let needs_datatype = !owned.is_empty() || uses("datatype");
+        let scratch = ["scalar", "scratch"].into_iter().filter(|name| uses(name));
+        owned.extend(scratch.map(str::to_owned));
+        Self {
+            can_fail: uses("CHECK") || !view.pivots.is_empty(),
+            owned,
+            needs_datatype,
+            view,
+        }
+    }
+}
+
+impl Language for C {
+    const RESERVED: &str = "
+        alignas alignof asm auto bool break case char const constexpr continue default do double
+        else enum extern false float for goto if inline int long nullptr register restrict return
+        short signed sizeof static struct switch true typedef typeof union unsigned void volatile
+        while Extern I complex imaginary errno linux unix i386 stdin stdout stderr conj min
+        datatype done nb scalar scratch status";
+    const SUPPORT: &str = include_str!("../../../templates/c/support.c");
+    const COMMENT: &str = "//";
+    const NOT_EQUAL: &str = "!=";
+
+    fn rows(matrix: &str) -> String {
+        format!("FLA_Obj_length( {matrix} )")
+    }
+
+    fn columns(matrix: &str) -> String {
+        format!("FLA_Obj_width( {matrix} )")
+    }
+
+    fn is_complex(matrix: &str) -> String {
+        format!("FLA_Obj_is_complex( {matrix} )")
+    }
+
+    fn calls(cut: &Cut) -> [String; 3] {
+        let Cut { coarse, fine, .. } = cut;
+        let (name, parts, blocks) = (&cut.view.name, &cut.view.parts, &cut.view.blocks);
+        let call = |head: String, grid: Vec<Vec<String>>, rest: &[&str]| {
+            let head = hang(&head, &arguments(&grid), "");
+            format!("{head} {} );", rest.join(", "))
+        };
+        [
+            call(
+                format!("FLA_Part_{coarse}( {name}, "),
+                addresses(parts),
+                &[&cut.start, &cut.grows],
+            ),
+            call(
+                format!("FLA_Repart_{coarse}_to_{fine}( "),
+                beside(parts, &addresses(blocks)),
+                &[&cut.step, &cut.shrinks],
+            ),
+            call(
+                format!("FLA_Cont_with_{fine}_to_{coarse}( "),
+                beside(&addresses(parts), blocks),
+                &[&cut.grows],
+            ),
+        ]
+    }
+
+    fn statement(scope: &Scope<Self>, statement: &Statement) -> Vec<String> {
+        operands::Writer::lines(scope, statement)
+    }
+
+    fn needs_zeros(_: &Statement) -> bool {
+        true
+    }
+}
+
+fn addresses(grid: &[Vec<String>]) -> Vec<Vec<String>> {
+    (grid.iter())
+        .map(|row| row.iter().map(|name| format!("&{name}")).collect())
+        .collect()
+}
+
+/// The order of libflame's arguments: each row of parts, then its row of blocks.
+fn beside(parts: &[Vec<String>], blocks: &[Vec<String>]) -> Vec<Vec<String>> {
+    let left = |row: usize| match row {
+        1 => vec![String::new(); parts[0].len()],
+        _ => parts[row / 2].clone(),
+    };
+    (blocks.iter().enumerate())
+        .map(|(row, right)| [left(row), right.clone()].concat())
+        .collect()
+}
