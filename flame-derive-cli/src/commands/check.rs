@@ -66,11 +66,12 @@ pub fn run(arguments: &Arguments) -> Result {
 }
 
 fn print_text(grades: &[Grade]) -> Result {
-    for grade in grades {
+    for (index, grade) in grades.iter().enumerate() {
+        let gap = if index == 0 { "" } else { "\n" };
+        terminal::print(&format!("{gap}{}", grade.summary()))?;
         for mistake in grade.mistakes() {
-            terminal::tell(format_args!("{}\n", mistake.shown));
+            terminal::tell(format_args!("\n{}", mistake.shown));
         }
-        terminal::print(&grade.summary())?;
     }
     if grades.len() > 1 {
         let right = grades.iter().filter(|grade| grade.right).count();

@@ -51,7 +51,7 @@ Examples:
 
 pub fn run(arguments: &Arguments) -> Result {
     arguments.latex.go_with(arguments.format)?;
-    let is_code = matches!(arguments.format, Format::Matlab | Format::C);
+    let is_code = matches!(arguments.format, Format::Rust | Format::Matlab | Format::C);
     if is_code && (arguments.steps || arguments.rejected) {
         let failure = Failure::usage("code has no place for --steps or --rejected");
         return Err(failure.help("leave out --format to see them".to_owned()));
@@ -72,6 +72,10 @@ pub fn run(arguments: &Arguments) -> Result {
     let text = match arguments.format {
         Format::Text => formats::text::render(&selection)?,
         Format::Json => formats::json::render(&selection)?,
+        Format::Rust => {
+            let forms: Vec<bool> = selection.forms().collect();
+            flame_derive::rust::module(&derivation, &selection.variants, &forms)
+        }
         Format::Latex => formats::latex::render(&selection, &arguments.latex)?,
         Format::Html => formats::html::render(&selection)?,
         Format::Matlab => formats::matlab::render(&selection, arguments.out.as_deref())?,

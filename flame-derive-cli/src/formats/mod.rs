@@ -22,6 +22,8 @@ pub enum Format {
     Text,
     /// For other programs
     Json,
+    /// Functions for flame-runtime, as the macro writes them
+    Rust,
     /// Figures and worksheets for pdflatex
     Latex,
     /// A page that steps through each loop

@@ -43,7 +43,7 @@ static FLA_Obj leading( FLA_Obj A, dim_t m, dim_t n )
   return ATL;
 }
 
-static double complex entry( FLA_Obj A, dim_t i, dim_t j )
+static double _Complex entry( FLA_Obj A, dim_t i, dim_t j )
 {
   void *buffer = FLA_Obj_buffer_at_view( A );
   dim_t k = i * FLA_Obj_row_stride( A ) + j * FLA_Obj_col_stride( A );
@@ -51,13 +51,13 @@ static double complex entry( FLA_Obj A, dim_t i, dim_t j )
   {
     case FLA_FLOAT:    return ( ( float * ) buffer )[ k ];
     case FLA_DOUBLE:   return ( ( double * ) buffer )[ k ];
-    case FLA_COMPLEX:  return ( ( float complex * ) buffer )[ k ];
+    case FLA_COMPLEX:  return ( ( float _Complex * ) buffer )[ k ];
     case FLA_CONSTANT: return *FLA_DOUBLE_PTR( A );
-    default:           return ( ( double complex * ) buffer )[ k ];
+    default:           return ( ( double _Complex * ) buffer )[ k ];
   }
 }
 
-static void set_entry( FLA_Obj A, dim_t i, dim_t j, double complex alpha )
+static void set_entry( FLA_Obj A, dim_t i, dim_t j, double _Complex alpha )
 {
   void *buffer = FLA_Obj_buffer_at_view( A );
   dim_t k = i * FLA_Obj_row_stride( A ) + j * FLA_Obj_col_stride( A );
@@ -65,30 +65,30 @@ static void set_entry( FLA_Obj A, dim_t i, dim_t j, double complex alpha )
   {
     case FLA_FLOAT:   ( ( float * ) buffer )[ k ] = creal( alpha ); break;
     case FLA_DOUBLE:  ( ( double * ) buffer )[ k ] = creal( alpha ); break;
-    case FLA_COMPLEX: ( ( float complex * ) buffer )[ k ] = alpha; break;
-    default:          ( ( double complex * ) buffer )[ k ] = alpha;
+    case FLA_COMPLEX: ( ( float _Complex * ) buffer )[ k ] = alpha; break;
+    default:          ( ( double _Complex * ) buffer )[ k ] = alpha;
   }
 }
 
 // An entry of A, of its transpose or of its adjoint.
-static double complex entry_of( FLA_Trans trans, FLA_Obj A, dim_t i, dim_t j )
+static double _Complex entry_of( FLA_Trans trans, FLA_Obj A, dim_t i, dim_t j )
 {
   if ( trans == FLA_NO_TRANSPOSE )
     return entry( A, i, j );
   return trans == FLA_TRANSPOSE ? entry( A, j, i ) : conj( entry( A, j, i ) );
 }
 
-static double complex value( FLA_Obj alpha )
+static double _Complex value( FLA_Obj alpha )
 {
   return entry( alpha, 0, 0 );
 }
 
-static void assign( FLA_Obj alpha, double complex beta )
+static void assign( FLA_Obj alpha, double _Complex beta )
 {
   set_entry( alpha, 0, 0, beta );
 }
 
-static FLA_Error assign_quotient( FLA_Obj alpha, double complex beta, double complex gamma )
+static FLA_Error assign_quotient( FLA_Obj alpha, double _Complex beta, double _Complex gamma )
 {
   if ( gamma == 0 )
     return FLA_FAILURE;
@@ -175,13 +175,13 @@ static void apply_diagonal( FLA_Side side, FLA_Trans trans, FLA_Bool inverse, FL
     for ( dim_t i = 0; i < FLA_Obj_length( A ); i++ )
     {
       dim_t k = side == FLA_LEFT ? i : j;
-      double complex delta = entry_of( trans, D, k, k );
+      double _Complex delta = entry_of( trans, D, k, k );
       set_entry( A, i, j, inverse ? entry( A, i, j ) / delta : entry( A, i, j ) * delta );
     }
 }
 
 // x := inv(A) * x by Gauss-Jordan elimination with pivoting. A is stored by rows, and destroyed.
-static FLA_Error small_solve( int n, double complex *A, FLA_Obj *x )
+static FLA_Error small_solve( int n, double _Complex *A, FLA_Obj *x )
 {
   for ( int k = 0; k < n; k++ )
   {
@@ -189,14 +189,14 @@ static FLA_Error small_solve( int n, double complex *A, FLA_Obj *x )
     for ( int i = k + 1; i < n; i++ )
       if ( cabs( A[ i * n + k ] ) > cabs( A[ p * n + k ] ) )
         p = i;
-    double complex pivot = A[ p * n + k ], chi = value( x[ p ] );
+    double _Complex pivot = A[ p * n + k ], chi = value( x[ p ] );
     if ( pivot == 0 )
       return FLA_FAILURE;
     assign( x[ p ], value( x[ k ] ) );
     assign( x[ k ], chi / pivot );
     for ( int j = k; j < n; j++ )
     {
-      double complex alpha = A[ p * n + j ];
+      double _Complex alpha = A[ p * n + j ];
       A[ p * n + j ] = A[ k * n + j ];
       A[ k * n + j ] = alpha / pivot;
     }

@@ -9,7 +9,7 @@ use crate::harness::{Outcome, Sandbox};
 fn run(sandbox: &Sandbox, code: &str, input: &str) -> Outcome {
     sandbox.write("program.c", code).write("input", input);
     let options =
-        "-std=gnu99 -Wall -Wextra -Werror program.c -o program -lflame -llapack -lblas -lm";
+        "-std=gnu99 -Wall -Wextra -Werror program.c -o program -lflame -l:libblas.so.3 -lm";
     let compiled = Outcome::of(sandbox.command("cc").args(options.split(' ')));
     if compiled.status != 0 {
         return compiled;
@@ -36,7 +36,7 @@ fn driver(code: &str, arguments: usize) -> String {
         .collect();
     format!(
         "{code}\nenum {{ ARGUMENTS = {arguments}, FUNCTIONS = {} }};\n\
-         static FLA_Error test_call( int k, FLA_Obj *a, int nb ) {{ {} return FLA_FAILURE; }}\n{}",
+         static FLA_Error test_call( int k, FLA_Obj *a, int nb ) {{\n{}\nreturn FLA_FAILURE; }}\n{}",
         calls.len(),
         calls.join("\n"),
         include_str!("driver.c")

@@ -44,7 +44,7 @@ impl Writer<'_> {
                 let entries: Vec<_> =
                     (matrix.iter().flatten().map(|sum| self.number(sum))).collect();
                 let unknowns: Vec<_> = targets.iter().map(|&block| self.block(block)).collect();
-                let matrix = format!("( double complex[] ){{ {} }}", entries.join(", "));
+                let matrix = format!("( double _Complex[] ){{ {} }}", entries.join(", "));
                 let vector = format!("( FLA_Obj[] ){{ {} }}", unknowns.join(", "));
                 self.check(
                     "small_solve",

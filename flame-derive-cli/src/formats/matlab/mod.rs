@@ -52,7 +52,7 @@ impl Language for Matlab {
         switch try until while arguments enumeration events methods properties
         nargin nargout varargin varargout
         abs any det diag error eye imag isempty isreal istril istriu max min numel real size sqrt
-        strcmp tril triu zeros algorithms nb panel";
+        strcmp tril triu zeros algorithms nb";
     const SUPPORT: &str = include_str!("../../../templates/matlab/support.m");
     const COMMENT: &str = "%";
     const NOT_EQUAL: &str = "~=";

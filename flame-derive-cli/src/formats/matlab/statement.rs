@@ -217,7 +217,7 @@ impl Scope<'_, Matlab> {
             if self.variables(block).concat().len() == 1 {
                 results.push(self.block(block));
             } else {
-                let panel = format!("panel{{ {} }}", afterwards.len() + 1);
+                let panel = format!("new_panel_{}", afterwards.len() + 1);
                 afterwards.extend(self.assign(block, &panel));
                 results.push(panel);
             }
