@@ -3,3 +3,11 @@
 mod code;
 #[path = "../command/harness.rs"]
 mod harness;
+#[path = "../command/pages.rs"]
+mod pages;
+#[path = "../command/unusual.rs"]
+mod unusual;
+
+mod docs;
+mod html;
+mod latex;

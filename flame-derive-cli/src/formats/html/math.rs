@@ -63,11 +63,13 @@ pub fn print(math: &Math) -> String {
             let sides = middle.chars().map(|side| format!(" {side}"));
             table(&format!("matrix cut{}", sides.collect::<String>()), rows)
         }
-        Math::Stack(lines) => {
-            let rows: Vec<Vec<Math>> = lines.iter().map(|line| vec![line.clone()]).collect();
-            table("stack", &rows)
-        }
+        Math::SmallColumn(entries) => table("matrix small", &column(entries)),
+        Math::Stack(lines) => table("stack", &column(lines)),
     }
+}
+
+fn column(entries: &[Math]) -> Vec<Vec<Math>> {
+    entries.iter().map(|entry| vec![entry.clone()]).collect()
 }
 
 fn element(tag: &str, contents: &str) -> String {
@@ -92,6 +94,7 @@ fn spelling(sign: Sign) -> &'static str {
         Sign::Times => "<mo>⋅</mo>",
         Sign::Over => "<mo lspace=0 rspace=0>/</mo>",
         Sign::Equals => "<mo>=</mo>",
+        Sign::AtLeast => "<mo>≥</mo>",
         Sign::Becomes => "<mo>:=</mo>",
         Sign::Comma => "<mo>,</mo>",
         Sign::Star => "<mn>⋆</mn>",

@@ -33,6 +33,7 @@ pub fn render(selection: &Selection) -> Result<String> {
     let markup = Markup {
         math: math::print,
         text: math::escaped,
+        inline: ["<math>", "</math>"],
     };
     let typesetter = Typesetter::new(&selection.derivation.specification, markup);
     // Names are escaped for HTML before they get here, so none can end the `script` element.

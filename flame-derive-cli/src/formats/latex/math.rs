@@ -19,9 +19,9 @@ fn write(math: &Math, tex: &mut String) {
         Math::Sign(sign) => spelling(*sign).to_owned(),
         Math::Scripts { base, below, above } => {
             let script = |mark: char, script: &Option<Box<Math>>| {
-                script
-                    .as_ref()
-                    .map_or_else(String::new, |script| format!("{mark}{{{}}}", print(script)))
+                script.as_ref().map_or_else(String::new, |script| {
+                    format!("{mark}{{{}}}", print(script).replace(' ', ""))
+                })
             };
             print(base) + &script('_', below) + &script('^', above)
         }
@@ -56,6 +56,7 @@ fn write(math: &Math, tex: &mut String) {
                 count(rows[0].len())
             ) + &blocks.collect::<String>()
         }
+        Math::SmallColumn(entries) => format!(r"\FlaColumn{{{}}}", joined(entries, r" \\ ")),
         Math::Stack(lines) => format!(r"\FlaStack{{{}}}", joined(lines, r" \\ ")),
     };
     // A letter must not run into the command before it.
@@ -94,6 +95,7 @@ fn spelling(sign: Sign) -> &'static str {
         Sign::Times => r"\cdot ",
         Sign::Over => "/",
         Sign::Equals => " = ",
+        Sign::AtLeast => r" \ge ",
         Sign::Becomes => " := ",
         Sign::Comma => r",\allowbreak ",
         Sign::Star => r"\star",

@@ -144,6 +144,7 @@ pub fn render(selection: &Selection, options: &Options) -> Result<String> {
     let markup = Markup {
         math: math::print,
         text: text::escaped,
+        inline: ["$", "$"],
     };
     let typesetter = Typesetter::new(&selection.derivation.specification, markup);
     let annotation = match (options.cost, selection.steps || !options.blank.is_empty()) {

@@ -70,6 +70,8 @@ pub enum Math {
         rows: Vec<Vec<Math>>,
         middle: String,
     },
+    /// A column of small entries in brackets, no higher than a line.
+    SmallColumn(Vec<Math>),
     /// Lines, flush left.
     Stack(Vec<Math>),
 }
@@ -83,6 +85,7 @@ pub enum Sign {
     Times,
     Over,
     Equals,
+    AtLeast,
     Becomes,
     Comma,
     /// A block that is never read.
@@ -200,6 +203,7 @@ impl Math {
                     .map(column)
                     .sum::<f32>()
             }
+            Math::SmallColumn(entries) => 1.2 + 0.8 * widest(entries),
             Math::Stack(lines) => widest(lines),
         }
     }

@@ -1,6 +1,7 @@
 //! What the LaTeX and HTML formats share: the view of a derivation, in the notation of the books.
 
 pub mod math;
+mod prose;
 pub mod sheet;
 mod state;
 pub mod typesetter;
@@ -75,6 +76,9 @@ impl Book {
                     .find(|(routine, _)| typesetter.text(&routine.name) == about.name)?;
                 let forms = [about.unblocked.take(), about.blocked.take()];
                 let sheets = sheets(routine, forms, |_| routine.name.clone(), typesetter);
+                let sweeps = &routine.unblocked.sweeps;
+                about.direction =
+                    typesetter.sentence(&routine.unblocked.halves.direction_text(sweeps));
                 Some(Chapter { about, sheets })
             });
         let helpers = helpers.collect();
@@ -107,6 +111,10 @@ fn variant_chapter(
     typesetter: &Typesetter,
 ) -> Chapter<VariantView> {
     let (routine, specification) = (&variant.routine, &selection.derivation.specification);
+    about.direction = typesetter.sentence(&variant.direction());
+    about.assumptions = (routine.assumptions().iter())
+        .map(|sentence| typesetter.sentence(sentence))
+        .collect();
     let name = |blocked| format!("{}_var{}", form_name(routine, blocked), variant.number);
     let mut sheets = sheets(
         routine,
@@ -136,9 +144,12 @@ fn sheets(
     typesetter: &Typesetter,
 ) -> Vec<Sheet> {
     let sheet = |(view, blocked): (Option<AlgorithmView>, bool)| {
+        let mut view = view?;
+        let order = view.flops_if.and_then(|_| routine.cost(blocked).condition);
+        view.flops_if = order.map(|order| typesetter.sentence(&order));
         Some(Sheet::new(
             routine.form(blocked),
-            view?,
+            view,
             &name(blocked),
             typesetter,
         ))

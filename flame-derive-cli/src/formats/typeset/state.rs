@@ -10,7 +10,7 @@ const ROOM: f32 = 44.0;
 /// The widths that a block's formula is broken to, until the matrix fits.
 const CELL_WIDTHS: [f32; 5] = [f32::INFINITY, 19.0, 15.0, 11.0, 8.0];
 /// Past this many lines in a block, a list of equations reads better than a matrix.
-const CELL_LINES: usize = 3;
+const CELL_LINES: usize = 4;
 
 /// A conjunction, in groups that each start a line.
 pub type Assertion = Vec<Vec<String>>;

@@ -4,6 +4,7 @@ use flame_derive::notation::{Assignment, Expr, ExprKind, Function, Number, Relat
 use flame_derive::{Polynomial, Specification};
 
 use super::math::{Accent, Math, Sign, greek_letter};
+use super::prose::{Phrase, phrases};
 use crate::view::Notation;
 
 /// How a format writes formulas and text.
@@ -11,12 +12,16 @@ use crate::view::Notation;
 pub struct Markup {
     pub math: fn(&Math) -> String,
     pub text: fn(&str) -> String,
+    /// What stands before and after a formula in running text.
+    pub inline: [&'static str; 2],
 }
 
 #[derive(Clone)]
 pub struct Typesetter {
     markup: Markup,
     conjugates: bool,
+    /// Those of the operands and dimensions.
+    names: Vec<String>,
     /// The names of vectors and matrices in small letters, since a Greek one of these is no scalar.
     arrays: Vec<String>,
     /// The names that stand for original values even without `old`.
@@ -28,8 +33,14 @@ impl Typesetter {
         let arrays = (specification.operands.iter())
             .filter(|operand| operand.rows.is_some() || operand.columns.is_some())
             .map(|operand| operand.name.to_lowercase());
+        let operands = specification.operands.iter().map(|operand| &operand.name);
+        let dimensions = specification.signature.dimensions.iter();
         Self {
             markup,
+            names: operands
+                .chain(dimensions.map(|dimension| &dimension.name))
+                .cloned()
+                .collect(),
             conjugates: specification.signature.flavour.conjugates(),
             arrays: arrays.collect(),
             originals: Vec::new(),
@@ -46,6 +57,17 @@ impl Typesetter {
 
     pub fn print(&self, math: &Math) -> String {
         (self.markup.math)(math)
+    }
+
+    /// One of the engine's sentences about operands and dimensions.
+    pub fn sentence(&self, sentence: &str) -> String {
+        let [open, close] = self.markup.inline;
+        let print = |phrase: Phrase| match phrase {
+            Phrase::Words(words) => self.text(&words),
+            Phrase::Formula(math) => format!("{open}{}{close}", self.print(&math)),
+        };
+        let phrases = phrases(sentence, &self.names, self.conjugates).into_iter();
+        phrases.map(print).collect::<Vec<_>>().join(" ")
     }
 
     pub fn equation(&self, relation: &Relation) -> Math {
@@ -149,15 +171,14 @@ impl Typesetter {
             Function::Permutation => variable("P"),
             Function::Pivot | Function::Read { .. } => Math::Word(function.name().to_owned()),
         };
-        let has_brackets = matches!(argument, Math::Matrix(_));
-        Math::Row(vec![
-            name,
-            if has_brackets {
-                argument
-            } else {
-                argument.bracketed()
-            },
-        ])
+        let argument = match argument {
+            Math::Matrix(rows) if function == Function::Permutation => {
+                Math::SmallColumn(rows.concat())
+            }
+            Math::Matrix(_) => argument,
+            _ => argument.bracketed(),
+        };
+        Math::Row(vec![name, argument])
     }
 }
 
