@@ -32,3 +32,11 @@ fn a_page_that_is_out_of_date_is_found_out() {
         1
     );
 }
+
+#[test]
+fn the_doctest_of_the_tutorial_reads_the_worksheet_that_it_shows() {
+    let tutorial = include_str!("../../docs/tutorial.md");
+    for written in include_str!("../uu.worksheet").lines() {
+        assert!(tutorial.lines().any(|line| line == written), "{written}");
+    }
+}

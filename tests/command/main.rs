@@ -2,13 +2,11 @@
 
 mod bench;
 mod derive;
-mod docs;
 mod gallery;
 mod harness;
 mod html;
 mod latex;
 mod lowrank;
-mod pages;
 mod run;
 mod run_errors;
 mod solve;

@@ -11,3 +11,7 @@ struct Macro;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/runtime.md")]
 struct Runtime;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/tutorial.md")]
+struct Tutorial;
