@@ -36,13 +36,14 @@ pub fn variant(
     let named = variant
         .is_named
         .then(|| format!(" ({})", titled(&variant.title, &variant.name)));
-    let mut lines = sentences(&format!(
+    let summary = format!(
         "{}: variant {}{}, {}.",
         titled(&specification.title, &specification.name),
         variant.number,
         named.unwrap_or_default(),
         form(blocked)
-    ));
+    );
+    let mut lines = filled(&summary, COMMENT_WIDTH);
     formulas(&mut lines, "Postcondition:", &specification.posts);
     let heading = format!("Invariant, {}:", code_in(&variant.direction(), routine));
     formulas(&mut lines, &heading, &variant.invariant().relations());
@@ -149,10 +150,6 @@ fn form(blocked: bool) -> &'static str {
     if blocked { "blocked" } else { "unblocked" }
 }
 
-fn sentences(text: &str) -> Vec<String> {
-    filled(text, COMMENT_WIDTH)
-}
-
 fn formulas(lines: &mut Vec<String>, heading: &str, formulas: &[impl Display]) {
     if !formulas.is_empty() {
         lines.extend(["", heading, "```text"].map(str::to_owned));
@@ -189,23 +186,31 @@ fn code(name: &str) -> String {
     }
 }
 
-/// Text in which no character means anything to Markdown, and no word looks like code to clippy.
+/// Text in which no character means anything to Markdown, even at the start of a line.
 fn escaped(text: &str) -> String {
     let (mut result, mut previous) = (String::new(), ' ');
     for letter in printable(text).trim().chars() {
-        let is_plain =
-            !letter.is_ascii_punctuation() || (",'()/-".contains(letter) && !result.is_empty());
-        if is_plain
-            && !(letter.is_uppercase() && previous.is_lowercase())
-            && (letter, previous) != ('-', ' ')
-        {
-            result.push(letter);
-        } else {
-            result += &format!("&#{};", u32::from(letter));
-        }
+        let is_special = match letter {
+            '-' | '+' | '=' => previous == ' ',
+            '.' | ')' => previous.is_ascii_digit(),
+            '/' => previous == ':',
+            _ => "\\`*_[]<>#&~|".contains(letter),
+        };
+        result.extend(is_special.then_some('\\').into_iter().chain([letter]));
         previous = letter;
     }
     result
+}
+
+/// Whether clippy may take a word of the titles for an identifier.
+pub fn has_odd_title(specification: &Specification, variant: &Variant) -> bool {
+    let is_odd = |word: &str| {
+        let is_mixed =
+            word.contains(char::is_lowercase) && word.chars().skip(1).any(char::is_uppercase);
+        is_mixed || word.contains(['_', ':', '('])
+    };
+    let titles = [&specification.title, &variant.title].into_iter().flatten();
+    titles.flat_map(|title| title.split([' ', '-'])).any(is_odd)
 }
 
 /// Without what would end a comment's line, or reverse the direction in which it is shown.

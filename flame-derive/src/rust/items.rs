@@ -120,8 +120,14 @@ impl<'a> Items<'a> {
                 if item.is_public { "pub " } else { "" },
                 item.name
             );
-            let code = function::write(&mut self, &routine, form, &head);
-            functions.push(documentation::commented("///", &docs) + &code);
+            let mut text = documentation::commented("///", &docs);
+            if item
+                .variant
+                .is_some_and(|variant| documentation::has_odd_title(specification, variant))
+            {
+                text += "#[allow(clippy::doc_markdown)]\n";
+            }
+            functions.push(text + &function::write(&mut self, &routine, form, &head));
         }
         if let Some(variant) = self.variants.first() {
             functions.push(checks::function(variant.routine.problem(), self.bound()));
