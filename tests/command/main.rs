@@ -1,12 +1,15 @@
 //! End-to-end tests of the `flame` command, one module for each subcommand or format.
 
 mod bench;
+mod check;
 mod derive;
 mod gallery;
 mod harness;
 mod html;
 mod latex;
 mod lowrank;
+mod manners;
+mod new;
 mod run;
 mod run_errors;
 mod solve;
