@@ -9,6 +9,8 @@ use crate::interpreter::approximate;
 pub const BLOCK_SIZES: [usize; 5] = [16, 32, 64, 128, 256];
 /// What a flop outside the matrix-matrix kernels costs, in flops within them.
 const SLOW_FLOP: f64 = 8.0;
+/// How much more such a flop costs in a loop over the rows of a result, which are not contiguous.
+const ROW_PENALTY: f64 = 2.0;
 /// The block size at which the matrix-matrix kernels run at half their speed.
 const HALF_SPEED_BLOCK: f64 = 16.0;
 /// What a loop gains if its products have two long sides, which threads can share.
@@ -39,7 +41,10 @@ impl Form {
         let cost = variant.routine.cost(!matches!(self, Self::Unblocked));
         let timed = |size: usize| (Some(size), blocked_time(variant, &cost, sizes, size));
         match self {
-            Self::Unblocked => (None, value(&cost.flops, variant, sizes, 1)),
+            Self::Unblocked => (
+                None,
+                slow_flop(variant) * value(&cost.flops, variant, sizes, 1),
+            ),
             Self::Blocked(size) => timed(size),
             Self::Fastest => (BLOCK_SIZES.into_iter().rev().map(timed))
                 .min_by(|one, other| one.1.total_cmp(&other.1))
@@ -94,7 +99,16 @@ fn blocked_time(variant: &Variant, cost: &Cost, sizes: &Sizes, block_size: usize
     } else {
         1.0
     };
-    gain * fast * (1.0 + HALF_SPEED_BLOCK / block_size as f64) + SLOW_FLOP * (all - fast)
+    gain * fast * (1.0 + HALF_SPEED_BLOCK / block_size as f64) + slow_flop(variant) * (all - fast)
+}
+
+fn slow_flop(variant: &Variant) -> f64 {
+    let layout = &variant.routine.blocked.thirds;
+    let goes_by_rows = layout.problem.stores.iter().any(|store| {
+        let has_whole_rows = store.columns.is_some() && !layout.splits(store.columns);
+        store.is_output() && layout.splits(store.rows) && has_whole_rows
+    });
+    SLOW_FLOP * if goes_by_rows { ROW_PENALTY } else { 1.0 }
 }
 
 fn value(polynomial: &Polynomial, variant: &Variant, sizes: &Sizes, block_size: usize) -> f64 {
