@@ -59,6 +59,11 @@ pub(crate) trait Vector: Copy {
     /// The largest lane; any lane if one is NaN.
     fn max_lane(self) -> Self::Real;
 
+    /// Has the compiler compute this before it loads anything further. With AVX2 an inner loop
+    /// fills all registers, and one value loaded early would halve its speed.
+    #[inline(always)]
+    fn settle(self) {}
+
     /// Copies a 4 x 4 block of any type: `to[i + j * to_stride] = from[j + i * from_stride]`.
     #[inline(always)]
     unsafe fn transpose4<T: Copy>(

@@ -81,6 +81,7 @@ impl Vector for F32x8 {
         [] select(self: Self, mask: __m256i, b: Self) -> Self =
             Self(_mm256_blendv_ps(b.0, self.0, _mm256_castsi256_ps(mask)));
         [unsafe] bits(mask: __m256i) -> u32 = _mm256_movemask_ps(_mm256_castsi256_ps(mask)) as u32;
+        [] settle(self: Self) = settle(_mm256_castps_pd(self.0));
         [] swap_pairs(self: Self) -> Self = Self(_mm256_permute_ps::<0b10_11_00_01>(self.0));
         [] dup_even(self: Self) -> Self = Self(_mm256_moveldup_ps(self.0));
         [] dup_odd(self: Self) -> Self = Self(_mm256_movehdup_ps(self.0));
@@ -122,6 +123,7 @@ impl Vector for F64x4 {
         [] select(self: Self, mask: __m256i, b: Self) -> Self =
             Self(_mm256_blendv_pd(b.0, self.0, _mm256_castsi256_pd(mask)));
         [unsafe] bits(mask: __m256i) -> u32 = _mm256_movemask_pd(_mm256_castsi256_pd(mask)) as u32;
+        [] settle(self: Self) = settle(self.0);
         [] swap_pairs(self: Self) -> Self = Self(_mm256_permute_pd::<0b0101>(self.0));
         [] dup_even(self: Self) -> Self = Self(_mm256_movedup_pd(self.0));
         [] dup_odd(self: Self) -> Self = Self(_mm256_permute_pd::<0b1111>(self.0));
@@ -219,6 +221,18 @@ impl Vector for F64x8 {
     #[inline(always)]
     unsafe fn bits(mask: __mmask8) -> u32 {
         mask.into()
+    }
+}
+
+/// [`Vector::settle`]: no load is moved past assembly, not even past this.
+#[inline]
+#[target_feature(enable = "avx")]
+fn settle(register: __m256d) {
+    if cfg!(not(miri)) {
+        // SAFETY: it is no instruction at all.
+        unsafe {
+            std::arch::asm!("/* {} */", in(ymm_reg) register, options(nostack, preserves_flags))
+        };
     }
 }
 

@@ -86,7 +86,6 @@ pub(super) fn leaf<T: Tiled>(action: Action, a: Triangular<'_, T>, x: &mut FlaOb
                     u11: u.from(j, j),
                     conj: a.conj,
                     scales: (a.diag == Diag::NonUnit).then_some(scales.add(j).cast_const()),
-                    ahead: u01.start,
                 };
                 micro.substitute(nrows, &job);
             }

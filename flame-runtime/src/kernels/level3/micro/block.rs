@@ -76,12 +76,14 @@ impl<T: Number> Micro<T> {
     pub unsafe fn multiply(&self, block: &Block<T>) {
         let b = block.b;
         let mut tile = self.tile(block);
-        // Each tile of a strip fetches a part of the next panel of `B`: a row, or a run of a packed one.
+        // Each tile of a strip fetches parts of the next panel of `B`: rows, or runs of a packed one.
         let ahead_step = if b.first.across == 1 {
             b.first.down
         } else {
             block.depth as isize
         };
+        // A strip may have fewer tiles than the panel has parts, so each fetches two.
+        tile.ahead_gap = ahead_step.wrapping_mul(self.width as isize / 2);
         let plain = block.c.down == 1 && block.band.covers(block.nrows, block.ncols);
         let (mut left, mut panel) = (0, b.first.start);
         while left < block.ncols && block.nrows > 0 {
@@ -143,7 +145,8 @@ impl<T: Number> Micro<T> {
             c_across: block.c.across,
             conj_a: block.conj_a,
             conj_b: block.conj_b,
-            fetch_c: block.fetch_c,
+            fetch: block.fetch_c,
+            ahead_gap: 0,
             alpha: block.alpha,
             old: Old::times(block.beta),
         }
@@ -186,7 +189,7 @@ impl<T: Number> Micro<T> {
         let sums = Grid::dense(spill.as_mut_ptr().cast::<T>(), self.height());
         let spilling = Tile {
             c_across: sums.across,
-            fetch_c: false,
+            fetch: false,
             alpha: T::ONE,
             old: Old::Ignore,
             ..*tile
@@ -218,7 +221,7 @@ impl<T: Number> Micro<T> {
                 if c.down == 1 && band.covers(shape.0, shape.1) {
                     kernel(tile, a, strip.b, c.start, ahead);
                 } else {
-                    for j in 0..if tile.fetch_c { shape.1 } else { 0 } {
+                    for j in 0..if tile.fetch { shape.1 } else { 0 } {
                         (0..HEIGHT).for_each(|i| crate::simd::prefetch(c.at(i * self.lanes, j)));
                     }
                     kernel(&spilling, a, strip.b, sums.start, ahead);

@@ -23,8 +23,6 @@ pub(crate) struct Substitution<T> {
     pub conj: bool,
     /// What multiplies each column of `X1`: the diagonal or its reciprocals, unless that is unit.
     pub scales: Option<*const T>,
-    /// `depth` entries from here on are fetched into the cache. Any address will do.
-    pub ahead: *const T,
 }
 
 /// # Safety
@@ -48,7 +46,6 @@ pub(super) unsafe fn substitute<
         u11,
         conj,
         scales,
-        ahead,
     } = *job;
     // SAFETY: the caller's. `u11` is read only right of the diagonal and left of `ncols`.
     unsafe {
@@ -56,7 +53,7 @@ pub(super) unsafe fn substitute<
             Sums::<T, V, H, W>::zero(),
             Stream::new(x.across, u01, ncols),
         );
-        sums.add_terms(&stream, &mut [x.start, u01.start, ahead], depth, None);
+        sums.add_terms(&stream, &mut [x.start, u01.start], depth, None);
         let corner = Stream::new(x.across, u11, ncols);
         for_each_column!(j < ncols, W / T::PARTS => {
             let entries = x.at(0, depth + j);

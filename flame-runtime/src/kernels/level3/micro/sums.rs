@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::kernels::level3::grid::Grid;
-use crate::simd::{Element, Simd, Vector, prefetch};
+use crate::simd::{Element, Simd, Vector};
 
 /// Runs the body for the first `ncols` of at most `width` columns, at least one. Written out,
 /// because a loop that the compiler declines to unroll would leave the sums in memory.
@@ -66,8 +66,7 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
         Self([[unsafe { V::zero() }; H]; W], PhantomData)
     }
 
-    /// Adds the product of `count` columns from `a` and as many rows from `b`, while as many
-    /// entries from `ahead` are fetched into the cache. All three addresses move on.
+    /// Adds the product of `count` columns from `a` and as many rows from `b`. Both move on.
     ///
     /// # Safety
     /// Those rows can be read, and those columns as by [`Self::load`].
@@ -75,12 +74,11 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
     pub(super) unsafe fn add_terms(
         &mut self,
         stream: &Stream,
-        [a, b, ahead]: &mut [*const T; 3],
+        [a, b]: &mut [*const T; 2],
         count: usize,
         mask: Option<V::Mask>,
     ) {
-        let end = ahead.wrapping_add(count);
-        while *ahead != end {
+        for _ in 0..count {
             // SAFETY: the caller's.
             unsafe {
                 let column = Self::load(*a, mask);
@@ -89,10 +87,8 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
                     self.add(j, column, b.wrapping_byte_offset(stream.b_columns[j]));
                 }
             }
-            prefetch(*ahead);
             *a = a.wrapping_byte_offset(stream.a_across);
             *b = b.wrapping_byte_offset(stream.b_down);
-            *ahead = ahead.wrapping_add(1);
         }
     }
 
@@ -125,6 +121,7 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
             let factor = unsafe { V::splat(*factor.cast::<T::Part>().wrapping_add(part)) };
             for (sum, entries) in self.0[j * T::PARTS + part].iter_mut().zip(column) {
                 *sum = entries.mul_add(factor, *sum);
+                sum.settle();
             }
         }
     }

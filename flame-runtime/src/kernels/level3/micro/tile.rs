@@ -8,6 +8,8 @@ use crate::simd::{Simd, Vector, prefetch};
 
 /// The terms between fetching one column of `C` and the next: all at once would stall the loop.
 const FETCH_GAP: usize = 4;
+/// The cache lines of the next panel of `B` that are fetched at once, from each of two runs.
+const LINES_AHEAD: usize = 4;
 
 /// `C := alpha * A * B + beta * C` for one tile, but for the addresses.
 ///
@@ -21,8 +23,10 @@ pub(super) struct Tile<T> {
     pub c_across: isize,
     pub conj_a: bool,
     pub conj_b: bool,
-    /// Whether `C` may be far away in memory.
-    pub fetch_c: bool,
+    /// Whether `C` and the next panel of `B` may be far away in memory.
+    pub fetch: bool,
+    /// From the run of entries that is fetched ahead to a second one.
+    pub ahead_gap: isize,
     pub alpha: T,
     pub old: Old<T>,
 }
@@ -75,17 +79,28 @@ pub(super) unsafe fn update<
             None
         };
         let mut sums = Sums::<T, V, H, W>::zero();
-        let (mut places, mut terms) = ([a, b, ahead], tile.depth);
-        let (mut column, mut unfetched) = (c, if tile.fetch_c { tile.ncols } else { 0 });
+        let (mut places, mut terms) = ([a, b], tile.depth);
+        let (line, mut column, mut unfetched) = (64 / size_of::<T>(), c, tile.ncols);
         while terms > 0 {
             let mut count = terms;
-            if unfetched > 0 {
-                for i in (0..H * lanes).step_by(64 / size_of::<T>()) {
-                    prefetch(column.wrapping_add(i));
+            if tile.fetch {
+                count = count.min(LINES_AHEAD * line);
+                if unfetched > 0 {
+                    for i in (0..H * lanes).step_by(line) {
+                        prefetch(column.wrapping_add(i));
+                    }
+                    prefetch(column.wrapping_add(H * lanes - 1));
+                    column = column.wrapping_offset(tile.c_across);
+                    (unfetched, count) = (unfetched - 1, count.min(FETCH_GAP));
                 }
-                prefetch(column.wrapping_add(H * lanes - 1));
-                column = column.wrapping_offset(tile.c_across);
-                (unfetched, count) = (unfetched - 1, count.min(FETCH_GAP));
+                // From the far end, or these lines would share cache sets with those in use.
+                for i in (0..LINES_AHEAD * line).step_by(line) {
+                    if i < count {
+                        let entry = ahead.wrapping_add(terms - 1 - i);
+                        prefetch(entry);
+                        prefetch(entry.wrapping_offset(tile.ahead_gap));
+                    }
+                }
             }
             sums.add_terms(&tile.stream, &mut places, count, mask);
             terms -= count;
