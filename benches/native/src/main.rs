@@ -1,5 +1,6 @@
 //! The benchmarks that call flame's Rust interface. They print Markdown.
 
+mod derived_lu;
 mod large_lu;
 mod loop_cost;
 mod measure;
@@ -8,8 +9,13 @@ use std::process::ExitCode;
 
 use measure::Outcome;
 
-const BENCHMARKS: [(&str, fn() -> Outcome); 2] =
-    [("loop-cost", loop_cost::run), ("large-lu", large_lu::run)];
+type Benchmark = fn() -> Outcome;
+
+const BENCHMARKS: [(&str, Benchmark); 3] = [
+    ("derived-lu", derived_lu::run),
+    ("loop-cost", loop_cost::run),
+    ("large-lu", large_lu::run),
+];
 
 fn run(chosen: &[String]) -> Outcome {
     let names = BENCHMARKS.map(|(name, _)| name);
