@@ -158,17 +158,14 @@ fn unreadable(name: &str, error: &io::Error) -> String {
     if error.kind() != io::ErrorKind::NotFound {
         return format!("cannot read `{name}`: {error}");
     }
-    let bundled = || flame_worksheets::ALL.iter().map(|&(name, _)| name);
+    let bundled = flame_worksheets::ALL.iter().map(|&(name, _)| name);
     let stem = Path::new(name)
         .file_stem()
         .unwrap_or_default()
         .to_string_lossy();
-    let help = match closest(&stem, bundled()) {
+    let help = match closest(&stem, bundled) {
         Some(meant) => format!("for the bundled one, write `worksheet = \"{meant}\"`"),
-        None => format!(
-            "the bundled worksheets are {}",
-            bundled().collect::<Vec<_>>().join(", ")
-        ),
+        None => "`flame new` lists the bundled worksheets".to_owned(),
     };
     format!(
         "there is no file `{name}`; a path starts from the folder of the crate's Cargo.toml\nhelp: {help}"

@@ -11,8 +11,41 @@ mod derived;
 mod hand_written;
 mod inner;
 
+use std::fs;
+use std::path::Path;
+
 /// Each message of the attribute, and each misuse of a view that must not compile.
 #[test]
 fn mistakes_are_refused() {
+    write_worksheets();
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}
+
+/// Puts the worksheets that the cases name beside the Cargo.toml that trybuild makes for them.
+fn write_worksheets() {
+    let mistakes = "in  A : n x n\nout L : n x n, lowr, overwrites A\n\tpost L * L' = B\n";
+    let windows = format!("\u{feff}{}", mistakes.replace('\n', "\r\n"));
+    let worksheets: [(&str, Vec<u8>); 7] = [
+        ("mistakes", mistakes.into()),
+        (
+            "utf16",
+            windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        ),
+        ("empty", Vec::new()),
+        ("binary", vec![0x89, b'P', b'N', b'G']),
+        ("huge", vec![b'#'; 3 << 20]),
+        (
+            "scaled",
+            "in A : m x n\nin x : n\nout y : m\npost y = 2 * A * x".into(),
+        ),
+        (
+            "real",
+            "in A : n x k\ninout C : n x n, symmetric\npost C = old(C) + A * A'".into(),
+        ),
+    ];
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("../tests/trybuild/flame-macros");
+    fs::create_dir_all(&folder).unwrap();
+    for (name, bytes) in worksheets {
+        fs::write(folder.join(format!("{name}.worksheet")), bytes).unwrap();
+    }
 }

@@ -28,7 +28,7 @@ const CASES: [([usize; 3], usize); 8] = [
     ([3, 0, 2], 2),
     ([2, 7, 0], 3),
     ([7, 4, 5], 3),
-    ([37, 11, 18], 8),
+    ([37, 6, 9], 5),
 ];
 
 fn derive(name: &str) -> Derivation {
@@ -119,4 +119,46 @@ fn the_worksheets_reach_every_kernel() {
         .filter(|kernel| !kernels.contains(kernel))
         .collect();
     assert_eq!(missing, []);
+}
+
+#[test]
+fn documentation_shows_invariant_update_and_cost() {
+    let lu = derive("lu");
+    let embedded =
+        flame_derive::rust::embedded(&lu, lu.variant("right_looking").unwrap(), false, false);
+    let lines = [
+        "A_BR = old(A_BR) - L_BL * U_TR",
+        "A22 := A22 - a21 * a12t",
+        "Cost: `2*n^3/3 - n^2/2 - n/6` flops.",
+    ];
+    for line in lines {
+        assert!(
+            embedded.documentation.contains(&line.to_owned()),
+            "{embedded:#?}"
+        );
+    }
+}
+
+#[test]
+fn a_title_stays_text() {
+    let module = include_str!(concat!(env!("OUT_DIR"), "/names.rs"));
+    assert!(
+        module.contains(
+            r"/// Names\_like \`this\` \*/ \<b\>AndThat\</b\> \[a\](b) \\ \# \& http:\//x"
+        )
+    );
+}
+
+#[test]
+fn a_workspace_leaves_its_memory_to_the_next() {
+    let address = |rows| {
+        flame_runtime::Workspace::<f32>::new()
+            .view(rows, 3)
+            .unwrap()
+            .as_ptr()
+    };
+    let first = address(8);
+    // This would take the memory if it had been freed.
+    let _other = Matrix::<f32>::zeros(8, 3);
+    assert_eq!([address(8), address(5)], [first; 2]);
 }
