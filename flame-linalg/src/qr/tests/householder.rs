@@ -1,3 +1,5 @@
+use flame_runtime::parallel_map;
+
 use super::*;
 use crate::testing::{Layout, cast, nan, random, with_each_tuning};
 use crate::{Error, Op, Qr, Side, least_squares, matrix, qr_in_place, with_threads};
@@ -106,6 +108,33 @@ tests_for_all_types! {
         let x = least_squares(&scaled, a.col(2)).unwrap();
         assert!((x[(1, 0)].re().to_f64() / 1e25 - 1.0).abs() <= gamma::<T>(100));
     }
+}
+
+/// A column of two, and a matrix that is large enough for block reflectors.
+#[test]
+fn the_ends_of_the_range_are_factored_in_place() {
+    for size in [1e308_f64, 1e-308] {
+        let (mut column, mut tau) = (matrix![size; size], [0.0]);
+        qr_in_place(&mut column, &mut tau).unwrap();
+        assert!((column[(0, 0)].abs() / size - 2f64.sqrt()).abs() <= gamma::<f64>(8));
+        let q = q_by_definition(&column, &tau);
+        assert_columns_near(&gram(&q), &Matrix::<f64>::identity(2), 20);
+    }
+    let plain = random::<f64>(70, 60, 2);
+    for scale in [2f64.powi(1021), 2f64.powi(-1000)] {
+        let mut a = Matrix::from_fn(70, 60, |i, j| plain[(i, j)] * scale);
+        let qr = Qr::in_place(&mut a).unwrap();
+        let r = Matrix::from_fn(60, 60, |i, j| qr.r().entry(i, j) / scale);
+        assert_factors(&plain, &qr.q().unwrap(), &r);
+    }
+}
+
+#[test]
+fn threaded_factorizations_may_be_nested_in_threads() {
+    let a = random::<f64>(300, 280, 3);
+    let factors = || with_threads(2, || Qr::new(&a).unwrap().factors().to_matrix());
+    let nested = with_threads(4, || parallel_map(0..4, |_| factors()));
+    assert!(nested == vec![factors(); 4]);
 }
 
 #[test]

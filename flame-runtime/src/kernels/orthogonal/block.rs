@@ -11,8 +11,9 @@ use crate::kernels::level12::band::has_dense_columns;
 use crate::kernels::{axpy, copy, gemm, trmm};
 use crate::{Error, FlaObj, FlaRef, Matrix, Result, Scalar, Side, Triangular, parallel_map};
 
-/// The most columns of `C` that are in work at once, which bounds the workspace.
-const STRIP: usize = 512;
+/// The most columns of `C` that are in work at once. It bounds the workspace, but a `V` that does
+/// not stay packed is packed again for each strip.
+const STRIP: usize = if cfg!(test) { 24 } else { 2048 };
 
 /// The columns that are read and then written while they are in the cache, if `V` stays packed.
 const CACHED_STRIP: usize = 16;
