@@ -136,6 +136,16 @@ fn a_lower_rank_is_given_with_a_warning() {
     }
 }
 
+/// Any pivot of this Hadamard matrix leaves six entries of 2 in its remainder.
+#[test]
+fn an_error_larger_than_the_matrix_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("h.txt", "1 1 1 1\n1 -1 1 -1\n1 1 -1 -1\n1 -1 -1 1\n");
+    let outcome = sandbox.flame("lowrank h.txt --rank 1");
+    assert!(outcome.stderr.contains("the error exceeds A itself"));
+    assert_eq!(field(&outcome.success(), "relative error"), "1.225e0");
+}
+
 #[test]
 fn the_seed_decides_the_result() {
     let (sandbox, _) = samples();

@@ -134,6 +134,11 @@ where
             "to rounding, the matrix has rank {rank}, which is less than the {asked} asked for"
         ));
     }
+    if error > 1.0 {
+        terminal::warn(
+            "the error exceeds A itself: its singular values fall too slowly for this rank",
+        );
+    }
     terminal::print(&format!(
         "matrix: {m} x {n}\nmethod: {name}\nrank: {rank}\n\
          relative error: {error:.3e}\ntime: {seconds:.3} s\n"
