@@ -15,3 +15,11 @@ struct Runtime;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/tutorial.md")]
 struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/qr.md")]
+struct Qr;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/low-rank.md")]
+struct LowRank;
