@@ -65,7 +65,7 @@ fn chart(area: &Area<'_>, title: &str, ranked: &[&Variant], rounds: &[Round<'_>]
         .caption(title, (FONT, 22))
         .margin(14)
         .x_label_area_size(44)
-        .y_label_area_size(56)
+        .y_label_area_size(72)
         .build_cartesian_2d(across.with_key_points(sizes), 0.0..top)?;
     chart
         .configure_mesh()

@@ -67,7 +67,8 @@ pub fn text(derivation: &Derivation, rounds: &[Round<'_>], worksheet: &Path) -> 
 
 fn rate(round: &Round<'_>, timing: &Timing<'_>) -> String {
     let rate = round.gflops(timing);
-    format!("{rate:.*}", if rate < 1.0 { 2 } else { 1 })
+    let decimals = 1 + usize::from(rate < 1.0) + usize::from(rate < 0.1);
+    format!("{rate:.decimals$}")
 }
 
 /// The rate, and the block size that reached it.
