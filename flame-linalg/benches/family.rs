@@ -22,7 +22,7 @@ const GROUPS: [(&str, usize, usize, Group); 5] = [
     ("pivoting", 4096, 3, pivoting),
     ("complete", 1024, 5, complete),
     ("products", 4096, 3, products),
-    ("solve", 4096, 5, solve),
+    ("solve", 4096, 7, solve),
     ("update", 2050, 15, update),
 ];
 

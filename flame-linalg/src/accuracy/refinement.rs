@@ -20,11 +20,12 @@ pub struct Refined {
     pub stability: Stability,
 }
 
-/// When to stop: once the error is at most the unit roundoff, or a step fails to halve it, or after
+/// When to stop: once the error is at most the goal or the unit roundoff, or a step fails to halve it, or after
 /// so many steps.
 #[derive(Clone, Copy)]
 pub(crate) struct Rule {
     error: fn(&Stability) -> f64,
+    goal: f64,
     steps: usize,
 }
 
@@ -32,12 +33,14 @@ impl Rule {
     /// That of LAPACK's `gerfs`.
     pub const FIXED: Self = Self {
         error: |errors| errors.componentwise,
+        goal: 0.0,
         steps: 5,
     };
     /// For factors of a lower precision, as in LAPACK's `dsgesv`. The componentwise error of a sparse
     /// system may stay near 1 while the solution converges.
     pub const MIXED: Self = Self {
         error: |errors| errors.normwise,
+        goal: 0.0,
         steps: 30,
     };
     /// Only measures.
@@ -45,6 +48,14 @@ impl Rule {
         steps: 0,
         ..Self::FIXED
     };
+
+    /// For a solution that need only have this normwise error.
+    pub fn down_to(goal: f64) -> Self {
+        Self {
+            goal,
+            ..Self::MIXED
+        }
+    }
 }
 
 /// Improves `X` as a solution of `A * X = B`, by `X := X + solve(B - A * X)`. That repairs a mildly
@@ -89,7 +100,8 @@ pub(crate) fn refine_by<T: Scalar>(
     b: FlaRef<'_, T>,
     solve: &Solver<'_, T>,
 ) -> Result<Refined> {
-    let is_unfinished = |errors: &Stability| (rule.error)(errors) > unit_roundoff::<T>();
+    let is_unfinished =
+        |errors: &Stability| (rule.error)(errors) > rule.goal.max(unit_roundoff::<T>());
     let Residual {
         mut r,
         columns: mut errors,

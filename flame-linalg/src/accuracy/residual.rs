@@ -3,6 +3,8 @@
 //! It is what every answer is judged by, so it must not flatter one: it is scaled so that nothing
 //! overflows or underflows, and summed so that its own error does not grow with the order.
 
+use std::iter::zip;
+
 use flame_macros::flame_algorithm;
 use flame_runtime::kernels::{Norm, gemm, gemv, norm, scal};
 
@@ -203,9 +205,25 @@ fn sweep<T: Scalar>(
         let sum = *total + *carry;
         (*total, *carry) = (sum, *carry - (sum - *total));
     }
+    if y1.ncols() == 1 && a1.row_stride() == 1 && a1.ncols() == PANEL {
+        add_moduli(a1, y1, sums.moduli.as_mut_slice());
+        continue;
+    }
     let mut panel = sums.panel_moduli.obj().into_submatrix(.., ..a1.ncols());
     map_into(a1, panel.rb_mut(), modulus);
     add_product(T::Real::ONE, panel.rb(), y1, sums.moduli.obj())
+}
+
+/// `sums := sums + |A| * y` without storing `|A|`, whose columns are contiguous and come in fours.
+fn add_moduli<T: Scalar>(a: FlaRef<'_, T>, y: FlaRef<'_, T::Real>, sums: &mut [T::Real]) {
+    let m = sums.len();
+    for j in (0..a.ncols()).step_by(4) {
+        let [a0, a1, a2, a3] = [0, 1, 2, 3].map(|k| &a.col_slice(j + k).unwrap_or_default()[..m]);
+        let [y0, y1, y2, y3] = [0, 1, 2, 3].map(|k| y[(j + k, 0)]);
+        for ((sum, (&a0, &a1)), (&a2, &a3)) in sums.iter_mut().zip(zip(a0, a1)).zip(zip(a2, a3)) {
+            *sum += (modulus(a0) * y0 + modulus(a1) * y1) + (modulus(a2) * y2 + modulus(a3) * y3);
+        }
+    }
 }
 
 fn add_product<T: Scalar>(

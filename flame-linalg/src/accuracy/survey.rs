@@ -1,10 +1,12 @@
 //! The norms of a matrix, from a single pass over it.
 
-use flame_runtime::kernels::{Norm, axpy, gemv, norm};
+use flame_runtime::kernels::{Norm, axpy, copy, norm};
 use flame_runtime::parallel_map;
 
-use super::{PANEL, block_width, map_into, modulus, worse};
-use crate::{FlaRef, Matrix, Real, Result, Scalar};
+use super::{block_width, modulus, worse};
+use crate::{FlaRef, Real, Result, Scalar};
+
+const LANES: usize = 8;
 
 /// A matrix with its norms, which are NaN if an entry is.
 #[derive(Clone, Copy)]
@@ -53,17 +55,44 @@ impl<T: Scalar> Sums<T> {
     }
 
     fn of(a: FlaRef<'_, T>) -> Result<Self> {
-        let ((m, n), one) = (a.shape(), T::Real::ONE);
-        let (mut sums, mut moduli) = (Self::zero(m), Matrix::try_zeros(m, PANEL.min(n))?);
-        for j in (0..n).step_by(PANEL) {
-            let width = PANEL.min(n - j);
-            let mut moduli = moduli.obj().into_submatrix(.., ..width);
-            map_into(a.submatrix(.., j..j + width), moduli.rb_mut(), modulus);
-            let (largest, one_norm) = (norm(Norm::Max, &moduli)?, norm(Norm::One, &moduli)?);
-            sums.include(largest.to_f64(), one_norm.to_f64());
-            gemv(one, &moduli, &[one; PANEL][..width], one, &mut sums.of_rows)?;
+        let (mut sums, mut spare) = (Self::zero(a.nrows()), Vec::new());
+        for j in 0..a.ncols() {
+            match a.col_slice(j) {
+                Some(column) => sums.add_column(column),
+                None => {
+                    spare.resize(a.nrows(), T::ZERO);
+                    copy(a.col(j), &mut spare)?;
+                    sums.add_column(&spare);
+                }
+            }
         }
         Ok(sums)
+    }
+
+    fn add_column(&mut self, column: &[T]) {
+        // Results that do not depend on each other, which the compiler keeps in vector registers.
+        let (mut sums, mut peaks) = ([T::Real::ZERO; LANES], [T::Real::ZERO; LANES]);
+        let mut add = |lane: usize, entry: T, of_row: &mut T::Real| {
+            let size = modulus(entry);
+            *of_row += size;
+            sums[lane] += size;
+            peaks[lane] = if peaks[lane] > size {
+                peaks[lane]
+            } else {
+                size
+            };
+        };
+        let (groups, rest) = column.as_chunks::<LANES>();
+        let (row_groups, row_rest) = self.of_rows.as_chunks_mut::<LANES>();
+        for (&group, of_rows) in groups.iter().zip(row_groups) {
+            (0..LANES).for_each(|lane| add(lane, group[lane], &mut of_rows[lane]));
+        }
+        rest.iter()
+            .zip(row_rest)
+            .for_each(|(&entry, of_row)| add(0, entry, of_row));
+        let sum = sums.into_iter().sum::<T::Real>().to_f64();
+        let peak = peaks.into_iter().fold(T::Real::ZERO, Real::max).to_f64();
+        self.include(if sum.is_nan() { sum } else { peak }, sum);
     }
 
     fn include(&mut self, largest: f64, one_norm: f64) {

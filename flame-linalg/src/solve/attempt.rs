@@ -110,6 +110,7 @@ fn may_be_singular<T: Scalar>(factored: &Factored<'_, T>, a: Surveyed<'_, T>) ->
     }
     let mut b = Generator::new(0x5eed).normal_matrix::<T>(n, 1)?;
     shift_by(exponent(a.largest).unwrap_or(0) / 2, b.obj());
-    let (_, refined) = solve_and_refine(factored, Rule::MIXED, a, b.view())?;
-    Ok(refined.stability.normwise > tolerance)
+    let goal = tolerance.max(1e-3 / factored.condition);
+    let (_, refined) = solve_and_refine(factored, Rule::down_to(goal), a, b.view())?;
+    Ok(refined.stability.normwise > goal)
 }
