@@ -1,4 +1,4 @@
-//! LU with partial pivoting: right-looking, and one panel ahead.
+//! LU with row interchanges: right-looking, and one panel ahead.
 //!
 //! A panel is work for one thread. So that the others need not wait for it, the next panel is
 //! updated apart, and factored while they update the rest of the matrix.
@@ -7,20 +7,23 @@ use flame_macros::flame_algorithm;
 use flame_runtime::kernels::{LuPanel, swap_rows};
 use flame_runtime::{FlaObj, Result, Scalar, parallel_map, with_threads};
 
-use super::partial::recursive;
+use super::panels::FactorPanel;
 use crate::tasks::share_columns;
 
-/// `P * A = L * U`, in panels of `nb` columns.
+/// `P * A = L * U`, in panels of `nb` columns, which `inner` factors.
 pub(super) fn look_ahead<T: Scalar>(
     mut a: FlaObj<'_, T>,
     p: &mut [usize],
     nb: usize,
+    inner: &FactorPanel<'_, T>,
 ) -> Result<()> {
     let (mut panel, mut next) = (LuPanel::default(), LuPanel::default());
     let first = nb.min(p.len());
     let columns = a.rb_mut().into_submatrix(.., ..first);
-    with_threads(1, || factor_panel(columns, &mut p[..first], &mut panel))?;
-    sweep(a.rb_mut(), p, nb, &mut panel, &mut next)?;
+    with_threads(1, || {
+        factor_panel(columns, &mut p[..first], &mut panel, inner)
+    })?;
+    sweep(a.rb_mut(), p, nb, &mut panel, &mut next, inner)?;
     swap_left(a, p, nb)
 }
 
@@ -33,12 +36,14 @@ fn sweep<T: Scalar>(
     nb: usize,
     panel: &mut LuPanel<T>,
     next: &mut LuPanel<T>,
+    inner: &FactorPanel<'_, T>,
 ) -> Result<()> {
     let (height, width) = (p1.len(), nb.min(p2.len()));
     let (mut columns, rest) = a12_22.split_cols(width);
     let ahead = || {
         panel.update(columns.rb_mut())?;
-        factor_panel(columns.into_submatrix(height.., ..), &mut p2[..width], next)
+        let below = columns.into_submatrix(height.., ..);
+        factor_panel(below, &mut p2[..width], next, inner)
     };
     share_columns(rest, ahead, |share| match share.from_left {
         true => panel.update(share.columns),
@@ -55,8 +60,9 @@ fn factor_panel<T: Scalar>(
     mut columns: FlaObj<'_, T>,
     p: &mut [usize],
     panel: &mut LuPanel<T>,
+    inner: &FactorPanel<'_, T>,
 ) -> Result<()> {
-    recursive(columns.rb_mut(), p)?;
+    inner(columns.rb_mut(), p)?;
     panel.pack(columns.rb(), p)
 }
 

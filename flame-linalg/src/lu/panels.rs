@@ -6,10 +6,12 @@
 use flame_macros::flame_algorithm;
 use flame_runtime::kernels::{gemm, swap_rows, trsm};
 
+use super::look_ahead::look_ahead;
+use crate::tuning::tuning;
 use crate::{FlaObj, Result, Scalar, Side, strassen};
 
 /// `P * A = L * U` for a panel, which has at least as many rows as columns.
-pub(super) type FactorPanel<'a, T> = dyn Fn(FlaObj<'_, T>, &mut [usize]) -> Result<()> + 'a;
+pub(super) type FactorPanel<'a, T> = dyn Fn(FlaObj<'_, T>, &mut [usize]) -> Result<()> + Sync + 'a;
 
 /// What one member of the family does in its own way.
 pub(super) struct Strategy<'a, T> {
@@ -19,8 +21,22 @@ pub(super) struct Strategy<'a, T> {
     pub strassen: Option<usize>,
 }
 
-/// `P * A = L * U`, for `A` of any shape.
+/// `P * A = L * U`, for `A` of any shape. A large one looks ahead, in blocks of whole panels.
 pub(super) fn by_panels<T: Scalar>(
+    a: FlaObj<'_, T>,
+    p: &mut [usize],
+    strategy: &Strategy<'_, T>,
+) -> Result<()> {
+    let tuned = tuning().lu_look_ahead(a.rb());
+    match tuned.map(|nb| nb - nb % strategy.width) {
+        Some(nb) if nb > 0 && strategy.strassen.is_none() => {
+            look_ahead(a, p, nb, &|a, p| by_halves(a, p, strategy))
+        }
+        _ => by_halves(a, p, strategy),
+    }
+}
+
+fn by_halves<T: Scalar>(
     a: FlaObj<'_, T>,
     p: &mut [usize],
     strategy: &Strategy<'_, T>,
@@ -39,7 +55,7 @@ pub(super) fn right_looking<T: Scalar>(
     nb: usize,
     strategy: &Strategy<'_, T>,
 ) -> Result<()> {
-    by_panels(a11_21, p1, strategy)?;
+    by_halves(a11_21, p1, strategy)?;
     swap_rows(p1, a10_20)?;
     swap_rows(p1, a12_22)?;
     p1.iter_mut().for_each(|row| *row += a00.nrows());

@@ -13,7 +13,7 @@ pub(crate) fn recursive<T: Scalar>(a: FlaObj<'_, T>, p: &mut [usize]) -> Result<
         return lu_leaf(a, p);
     }
     if let Some(nb) = tuning().lu_look_ahead(a.rb()) {
-        return look_ahead(a, p, nb);
+        return look_ahead(a, p, nb, &recursive);
     }
     let nb = tuning().half(p.len());
     right_looking(a, p, nb)

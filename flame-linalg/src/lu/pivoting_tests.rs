@@ -198,6 +198,20 @@ fn layout_and_threads_change_no_pivot() {
 }
 
 #[test]
+fn looking_ahead_changes_no_pivot() {
+    for ((m, n), threads) in [((50, 50), 1), ((70, 43), 2), ((41, 66), 3)] {
+        let a = random::<f64>(m, n, 10);
+        for options in [3, 4].into_iter().flat_map(every_strategy) {
+            let by_halves = check(&a, options);
+            with_each_tuning(|| {
+                let lu = with_threads(threads, || check(&a, options));
+                assert_eq!(lu.row_pivots(), by_halves.row_pivots());
+            });
+        }
+    }
+}
+
+#[test]
 fn singular_extreme_and_nan_input_is_factored() {
     for_all_types!(survives_hard_input());
 }
