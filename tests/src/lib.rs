@@ -23,3 +23,7 @@ struct Qr;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/low-rank.md")]
 struct LowRank;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/solving.md")]
+struct Solving;
