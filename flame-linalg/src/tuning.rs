@@ -14,13 +14,15 @@ pub(crate) struct Tuning {
     lu_leaf: usize,
     /// The widest panel, however tall, that goes to the LU leaf.
     lu_panel_leaf: usize,
+    /// The most bytes of a panel that may be three times as wide.
+    bytes_in_cache: usize,
     /// The least width at which LU looks ahead.
     look_ahead_from: usize,
     /// The panels of a look-ahead are multiples of this, the height of a tile in `f64`.
     panel_grain: usize,
     narrowest_panel: usize,
     widest_panel: usize,
-    /// The most bytes of a packed panel, of which there are two.
+    /// The most bytes of any copy of a panel. There are up to three.
     panel_bytes: usize,
     /// The least that a thread takes at a time.
     narrowest_share: usize,
@@ -31,6 +33,7 @@ const MEASURED: Tuning = Tuning {
     cholesky_leaf: 256,
     lu_leaf: 128,
     lu_panel_leaf: 32,
+    bytes_in_cache: 512 << 10,
     look_ahead_from: 224,
     panel_grain: 24,
     narrowest_panel: 48,
@@ -46,6 +49,7 @@ const TINY: Tuning = Tuning {
     cholesky_leaf: 5,
     lu_leaf: 5,
     lu_panel_leaf: 3,
+    bytes_in_cache: 0,
     look_ahead_from: 17,
     panel_grain: 8,
     narrowest_panel: 8,
@@ -79,8 +83,16 @@ impl Tuning {
     }
 
     #[inline]
-    pub fn fits_lu_leaf(&self, (m, n): (usize, usize)) -> bool {
-        m.min(n) <= self.lu_panel_leaf || m.max(n) <= self.lu_leaf
+    pub fn fits_lu_leaf<T>(&self, a: FlaRef<'_, T>) -> bool {
+        let (m, n) = a.shape();
+        let bytes = m.saturating_mul(n).saturating_mul(size_of::<T>());
+        let widest = match bytes {
+            _ if bytes <= self.bytes_in_cache => 3 * self.lu_panel_leaf,
+            // The leaf copies columns that are not contiguous.
+            _ if a.row_stride() == 1 || bytes <= self.panel_bytes => self.lu_panel_leaf,
+            _ => 0,
+        };
+        m.max(n) <= self.lu_leaf || m.min(n) <= widest
     }
 
     /// The panel width for LU with look-ahead, if that is the way to factor `a`.

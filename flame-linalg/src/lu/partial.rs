@@ -9,7 +9,7 @@ use crate::tuning::tuning;
 
 /// `P * A = L * U`. A zero pivot stays on the diagonal of `U`, and is no error.
 pub(crate) fn recursive<T: Scalar>(a: FlaObj<'_, T>, p: &mut [usize]) -> Result<()> {
-    if tuning().fits_lu_leaf(a.shape()) {
+    if tuning().fits_lu_leaf(a.rb()) {
         return lu_leaf(a, p);
     }
     if let Some(nb) = tuning().lu_look_ahead(a.rb()) {

@@ -38,6 +38,8 @@ macro_rules! array_vector {
                     |i| if i % 2 == 0 { even } else { odd };
                 [] div(self: Self, b: Self) -> Self = |i| self.lanes()[i] / b.lanes()[i];
                 [] abs(self: Self) -> Self = |i| self.lanes()[i].abs();
+                [] with_sign_of(self: Self, b: Self) -> Self =
+                    |i| self.lanes()[i].copysign(b.lanes()[i]);
                 [] max(self: Self, b: Self) -> Self =
                     |i| if self.lanes()[i] > b.lanes()[i] { self.lanes()[i] } else { b.lanes()[i] };
                 [] select(self: Self, mask: Self::Mask, b: Self) -> Self =

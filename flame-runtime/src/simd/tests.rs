@@ -39,6 +39,7 @@ where
             check("sub", a.sub(b), &|i| x[i] - y[i]);
             check("div", a.div(b), &|i| x[i] / y[i]);
             check("abs", a.abs(), &|i| x[i].abs());
+            check("sign", b.abs().with_sign_of(a), &|i| y[i].copysign(x[i]));
             check("max", a.max(b), &|i| x[i].max(y[i]));
             (0..n).for_each(|k| check("spread", a.spread(k), &|_| x[k]));
             check("max of NaN", V::splat(real(f64::NAN)).max(b), &|i| y[i]);

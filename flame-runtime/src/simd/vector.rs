@@ -34,6 +34,8 @@ pub(crate) trait Vector: Copy {
     /// `c - self * b`, fused where the CPU can.
     fn neg_mul_add(self, b: Self, c: Self) -> Self;
     fn abs(self) -> Self;
+    /// `self`, which is positive, with the sign of `other`.
+    fn with_sign_of(self, other: Self) -> Self;
     /// `if self > other { self } else { other }`: `other` if either is NaN.
     fn max(self, other: Self) -> Self;
 

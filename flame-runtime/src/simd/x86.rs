@@ -74,6 +74,8 @@ impl Vector for F32x8 {
         [unsafe] store_masked(self: Self, to: *mut f32, mask: __m256i) =
             _mm256_maskstore_ps(to, mask, self.0);
         [] abs(self: Self) -> Self = Self(_mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0));
+        [] with_sign_of(self: Self, b: Self) -> Self =
+            Self(_mm256_or_ps(self.0, _mm256_and_ps(_mm256_set1_ps(-0.0), b.0)));
         [] greater(self: Self, b: Self) -> __m256i =
             _mm256_castps_si256(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, b.0));
         [] equal(self: Self, b: Self) -> __m256i =
@@ -116,6 +118,8 @@ impl Vector for F64x4 {
         [unsafe] store_masked(self: Self, to: *mut f64, mask: __m256i) =
             _mm256_maskstore_pd(to, mask, self.0);
         [] abs(self: Self) -> Self = Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0));
+        [] with_sign_of(self: Self, b: Self) -> Self =
+            Self(_mm256_or_pd(self.0, _mm256_and_pd(_mm256_set1_pd(-0.0), b.0)));
         [] greater(self: Self, b: Self) -> __m256i =
             _mm256_castpd_si256(_mm256_cmp_pd::<_CMP_GT_OQ>(self.0, b.0));
         [] equal(self: Self, b: Self) -> __m256i =
@@ -157,6 +161,8 @@ impl Vector for F32x16 {
         [unsafe] store_masked(self: Self, to: *mut f32, mask: __mmask16) =
             _mm512_mask_storeu_ps(to, mask, self.0);
         [] abs(self: Self) -> Self = Self(_mm512_abs_ps(self.0));
+        [] with_sign_of(self: Self, b: Self) -> Self =
+            Self(_mm512_or_ps(self.0, _mm512_and_ps(_mm512_set1_ps(-0.0), b.0)));
         [] greater(self: Self, b: Self) -> __mmask16 = _mm512_cmp_ps_mask::<_CMP_GT_OQ>(self.0, b.0);
         [] equal(self: Self, b: Self) -> __mmask16 = _mm512_cmp_ps_mask::<_CMP_EQ_OQ>(self.0, b.0);
         [] select(self: Self, mask: __mmask16, b: Self) -> Self =
@@ -198,6 +204,8 @@ impl Vector for F64x8 {
         [unsafe] store_masked(self: Self, to: *mut f64, mask: __mmask8) =
             _mm512_mask_storeu_pd(to, mask, self.0);
         [] abs(self: Self) -> Self = Self(_mm512_abs_pd(self.0));
+        [] with_sign_of(self: Self, b: Self) -> Self =
+            Self(_mm512_or_pd(self.0, _mm512_and_pd(_mm512_set1_pd(-0.0), b.0)));
         [] greater(self: Self, b: Self) -> __mmask8 = _mm512_cmp_pd_mask::<_CMP_GT_OQ>(self.0, b.0);
         [] equal(self: Self, b: Self) -> __mmask8 = _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(self.0, b.0);
         [] select(self: Self, mask: __mmask8, b: Self) -> Self =

@@ -4,9 +4,10 @@
 
 use super::Number;
 use super::dense::{Dense, Part, modify};
+use super::lu_short::{factor_short, is_short};
 use super::lu_strip::factor_strip;
 use super::tile::{MAX_WIDTH, Multiplicand, Rows, TALL, Tile};
-use super::tile::{at_most_lanes, blend, lane, tile_width};
+use super::tile::{at_most_lanes, blend, tile_width};
 use crate::kernels::level3::micro::Tiled;
 use crate::simd::{Kernel, Simd, Vector, dispatch};
 use crate::{Error, FlaObj, Result};
@@ -39,21 +40,32 @@ impl<T: Number> Kernel<T> for Crout<'_, T> {
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let Self { a, m, n, pivots } = self;
-        let strip = at_most_lanes::<T, V>(MAX_WIDTH);
-        for (index, pivots) in pivots.chunks_mut(strip).enumerate() {
-            let (done, width) = (index * strip, pivots.len());
-            let next = done + width;
-            // SAFETY: `next` is at most min(m, n), and a strip's pivots name its own rows.
+        let strip = match is_short::<T, V>(m, n) {
+            true => n,
+            false => at_most_lanes::<T, V>(MAX_WIDTH),
+        };
+        let mut done = 0;
+        for pivots in pivots.chunks_mut(strip) {
+            let next = if strip == n { n } else { done + pivots.len() };
+            let (a11, shape) = (a.from(done, done), (m - done, next - done));
+            // SAFETY: `next` is at most n, and a strip's pivots name its own rows.
             unsafe {
                 if done > 0 {
                     update_strip::<T, V>(a, done, m, next);
                 }
-                factor_strip::<T, V>(a.from(done, done), m - done, pivots);
-                swap_rows(a.from(done, next), n - next, pivots);
-                swap_rows(a.from(done, 0), done, pivots);
-                finish_rows::<T, V>(a, done, next, n);
+                if is_short::<T, V>(shape.0, shape.1) {
+                    factor_short::<T, V>(a11, shape, pivots);
+                } else {
+                    factor_strip::<T, V>(a11, shape.0, pivots);
+                }
+                if strip != n {
+                    swap_rows(a.from(done, next), n - next, pivots);
+                    swap_rows(a.from(done, 0), done, pivots);
+                    finish_rows::<T, V>(a, done, next, n);
+                    pivots.iter_mut().for_each(|row| *row += done);
+                }
             }
-            pivots.iter_mut().for_each(|row| *row += done);
+            done = next;
         }
     }
 }
@@ -66,41 +78,39 @@ unsafe fn update_strip<T: Number, V: Vector<Real = T::Real>>(
     m: usize,
     next: usize,
 ) {
-    let lanes = Simd::<T, V>::LANES;
-    let mut i = done;
-    // SAFETY: the caller's; only the last tile, of one register, reaches beyond row `m`.
-    unsafe {
-        while i + TALL * lanes <= m {
-            update_tiles::<T, V, TALL>(a, i, done, m, next);
-            i += TALL * lanes;
+    let (lanes, mut j) = (Simd::<T, V>::LANES, done);
+    while j < next {
+        let (right, mut i) = (a.from(0, j), done);
+        // SAFETY: the caller's; only the last tile, of one register, reaches beyond row `m`.
+        unsafe {
+            while i + TALL * lanes <= m {
+                update_tile::<T, V, TALL>(a.from(i, 0), right, i, (m - i, next - j), done);
+                i += TALL * lanes;
+            }
+            while i < m {
+                update_tile::<T, V, 1>(a.from(i, 0), right, i, (m - i, next - j), done);
+                i += lanes;
+            }
         }
-        while i < m {
-            update_tiles::<T, V, 1>(a, i, done, m, next);
-            i += lanes;
-        }
+        j += tile_width::<T, V>();
     }
 }
 
-/// The part of [`update_strip`] that is `HEIGHT` registers from row `i` on.
+/// Subtracts `left * right`, over `depth` terms, from the tile of `right` that is at row `i`.
 #[inline(always)]
-unsafe fn update_tiles<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
-    a: Dense<T>,
+unsafe fn update_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
+    left: Dense<T>,
+    right: Dense<T>,
     i: usize,
-    done: usize,
-    m: usize,
-    next: usize,
+    (nrows, ncols): (usize, usize),
+    depth: usize,
 ) {
-    let width = tile_width::<T, V>();
-    let mut j = done;
-    while j < next {
-        // SAFETY: the caller's.
-        unsafe {
-            let mut tile = Tile::<T, V, HEIGHT>::new(m - i, next - j, width);
-            tile.load(a.from(i, j));
-            tile.subtract_product(done, a.from(i, 0), a.from(0, j), false);
-            tile.store(a.from(i, j));
-        }
-        j += width;
+    // SAFETY: the caller's.
+    unsafe {
+        let mut tile = Tile::<T, V, HEIGHT>::new(nrows, ncols, tile_width::<T, V>());
+        tile.load(right.from(i, 0));
+        tile.subtract_product(depth, left, right, false);
+        tile.store(right.from(i, 0));
     }
 }
 
@@ -120,13 +130,12 @@ unsafe fn finish_rows<T: Number, V: Vector<Real = T::Real>>(
             let mut tile = Tile::<T, V, 1>::new(height, n - j, width);
             tile.load(a.from(done, j));
             tile.subtract_product(done, a.from(done, 0), a.from(0, j), false);
-            for k in 0..at_most_lanes::<T, V>(MAX_WIDTH) - 1 {
-                // Beyond `height` this repeats a column, to change lanes that are not stored.
-                let l = Rows::<V>::first::<T>(height).load(a.at(done, done + k.min(height - 1)));
+            for k in 0..height - 1 {
+                let l = Rows::<V>::first::<T>(height).load(a.at(done, done + k));
                 let l = Multiplicand::new(l, false);
                 let below = Simd::<T, V>::mask(k + 1..Simd::<T, V>::LANES);
                 for [x] in &mut tile.columns[..width] {
-                    *x = blend(below, l.subtract_from(*x, lane(*x, k)), *x);
+                    *x = blend(below, l.subtract_spread(*x, x.spread(k)), *x);
                 }
             }
             tile.store(a.from(done, j));

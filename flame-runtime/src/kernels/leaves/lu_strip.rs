@@ -3,6 +3,7 @@
 //! The pass for a column scales the column before it, applies all updates, and finds the pivot.
 
 use std::mem::transmute_copy;
+use std::slice::from_raw_parts_mut;
 
 use super::Number;
 use super::dense::Dense;
@@ -133,7 +134,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
             }
             self.scale = Simd::splat(match reciprocal(pivot) {
                 Some(reciprocal) => reciprocal,
-                None => divide(a.at(K + 1, K), self.m - K - 1, pivot),
+                None => divide(from_raw_parts_mut(a.at(K + 1, K), self.m - K - 1), pivot),
             });
         }
     }
@@ -168,7 +169,7 @@ fn change<T: Number, V: Vector<Real = T::Real>>(
 
 /// `1 / pivot`, if that is quickly had to full precision.
 #[inline(always)]
-fn reciprocal<T: Scalar>(pivot: T) -> Option<T> {
+pub(super) fn reciprocal<T: Scalar>(pivot: T) -> Option<T> {
     let size = if T::IS_COMPLEX {
         pivot.abs_sqr()
     } else {
@@ -182,15 +183,12 @@ fn reciprocal<T: Scalar>(pivot: T) -> Option<T> {
     }
 }
 
-/// Divides `len` entries by a pivot that has no [`reciprocal`], unless it is zero. Returns what is
-/// left to scale them by.
+/// Divides by a pivot that has no [`reciprocal`], unless it is zero. Returns what is left to scale
+/// the entries by.
 #[cold]
-unsafe fn divide<T: Scalar>(column: *mut T, len: usize, pivot: T) -> T {
+pub(super) fn divide<T: Scalar>(column: &mut [T], pivot: T) -> T {
     if pivot != T::ZERO {
-        for i in 0..len {
-            // SAFETY: the caller's.
-            unsafe { *column.add(i) = (*column.add(i)).robust_div(pivot) };
-        }
+        column.iter_mut().for_each(|x| *x = x.robust_div(pivot));
     }
     T::ONE
 }

@@ -8,6 +8,7 @@ mod cholesky_panel;
 mod dense;
 mod lu;
 mod lu_panel;
+mod lu_short;
 mod lu_strip;
 mod packed;
 #[cfg(test)]

@@ -191,11 +191,23 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
         }
     }
 
+    /// The distance from the first column to each, where neighbours are `stride` apart.
+    #[inline(always)]
+    fn offsets(&self, stride: isize) -> [isize; MAX_WIDTH] {
+        let mut offsets = [0isize; MAX_WIDTH];
+        for j in 1..self.width {
+            offsets[j] =
+                offsets[j - 1].wrapping_add(if j <= self.last_column { stride } else { 0 });
+        }
+        offsets
+    }
+
     #[inline(always)]
     pub unsafe fn load(&mut self, c: Dense<T>) {
+        let offsets = self.offsets(c.grid().across);
         for j in 0..self.width {
             for i in 0..HEIGHT {
-                let from = c.at(i * Self::LANES, j.min(self.last_column));
+                let from = c.at(i * Self::LANES, 0).wrapping_offset(offsets[j]);
                 // SAFETY: the caller's.
                 self.columns[j][i] = unsafe { self.rows.load(from) };
             }
@@ -204,9 +216,10 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
 
     #[inline(always)]
     pub unsafe fn store(&self, c: Dense<T>) {
+        let offsets = self.offsets(c.grid().across);
         for j in 0..self.width {
             for i in 0..HEIGHT {
-                let to = c.at(i * Self::LANES, j.min(self.last_column));
+                let to = c.at(i * Self::LANES, 0).wrapping_offset(offsets[j]);
                 // SAFETY: the caller's.
                 unsafe { self.rows.store(self.columns[j][i], to) };
             }
@@ -222,6 +235,8 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
         b: Dense<T>,
         adjoint: bool,
     ) {
+        let b = if adjoint { b.grid().t() } else { b.grid() };
+        let offsets = self.offsets(b.across);
         for k in 0..depth {
             // SAFETY: the caller's.
             unsafe {
@@ -230,12 +245,7 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
                     *x = Multiplicand::new(self.rows.load(a.at(i * Self::LANES, k)), adjoint);
                 }
                 for j in 0..self.width {
-                    let place = j.min(self.last_column);
-                    let scalar = *if adjoint {
-                        b.at(place, k)
-                    } else {
-                        b.at(k, place)
-                    };
+                    let scalar = *b.at(k, 0).wrapping_offset(offsets[j]);
                     for (i, x) in column.iter().enumerate() {
                         self.columns[j][i] = x.subtract_from(self.columns[j][i], scalar);
                     }

@@ -6,11 +6,15 @@ use super::Number;
 use super::band::prefers_rows;
 use super::reductions::first_largest;
 use crate::context::tiny_blocks;
+use crate::kernels::level3::buffer::Buffer;
 use crate::simd::prefetch;
 use crate::{Error, FlaObj, Result, Scalar, num_threads, parallel_map};
 
 /// How many exchanges of two entries are worth a thread.
 const EXCHANGES_FOR_A_THREAD: usize = 16 << 10;
+
+/// The longest column that is permuted through a copy.
+const MOST_GATHERED: usize = 1 << 16;
 
 /// `A := P * A`: for k = 0, 1, .. in turn, exchanges rows `k` and `pivots[k]`. Both count from the
 /// view's first row, which is 0.
@@ -96,11 +100,50 @@ pub(super) fn run_swap_rows<T: Number>(
 /// The interchanges, which have been checked, on this thread.
 pub(crate) fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_, T>) {
     let pairs = pivots.iter().copied().enumerate();
+    let (nrows, ncols) = a.shape();
+    let moves_most = 4 * pivots.len() >= 3 * nrows && (16..=MOST_GATHERED).contains(&nrows);
+    if moves_most && ncols >= 8 && a.rb().row_stride() == 1 {
+        let mut order: Vec<_> = (0..nrows as u32).collect();
+        let mut swap = |(first, second)| order.swap(first, second);
+        match inverse {
+            false => pairs.for_each(&mut swap),
+            true => pairs.rev().for_each(&mut swap),
+        }
+        return gather_columns(&order, a);
+    }
     match (prefers_rows(a.rb()) || pivots.len() == 1, inverse) {
         (true, false) => swap_by_rows(pairs, a),
         (true, true) => swap_by_rows(pairs.rev(), a),
         (false, false) => swap_by_columns(pairs, a),
         (false, true) => swap_by_columns(pairs.rev(), a),
+    }
+}
+
+/// Puts the entries of each column, which are adjacent, in this order of all rows. That takes half
+/// the stores of the exchanges, and none waits for another.
+fn gather_columns<T: Number>(order: &[u32], a: FlaObj<'_, T>) {
+    let raw = a.rb().raw();
+    assert!(order.len() == raw.nrows && raw.row_stride == 1);
+    let mut buffer = Buffer::<T>::new(raw.nrows);
+    let (copy, (runs, rest)) = (buffer.start(), order.as_chunks::<8>());
+    for j in 0..raw.ncols {
+        let (mut to, mut next) = (raw.address(0, j).cast_mut(), raw.address(0, j + 1));
+        // SAFETY: the buffer has room for a column of the exclusive `a`, and the rows exist.
+        unsafe {
+            copy.copy_from_nonoverlapping(to, raw.nrows);
+            let mut place = |&row: &u32| {
+                *to = *copy.add(row as usize);
+                to = to.add(1);
+            };
+            for run in runs {
+                (0..8)
+                    .step_by((64 / size_of::<T>()).min(8))
+                    .for_each(|i| prefetch(next.wrapping_add(i)));
+                next = next.wrapping_add(8);
+                run.iter().for_each(&mut place);
+            }
+            rest.iter().for_each(place);
+        }
     }
 }
 
