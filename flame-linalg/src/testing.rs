@@ -49,6 +49,11 @@ pub(crate) fn with_each_tuning(mut test: impl FnMut()) {
     USE_TINY.set(false);
 }
 
+pub(crate) fn on_a_small_stack(test: fn()) {
+    let thread = std::thread::Builder::new().stack_size(256 << 10);
+    thread.spawn(test).unwrap().join().unwrap();
+}
+
 /// Entries whose parts are uniform in [-1, 1).
 pub(crate) fn random<T: Scalar>(m: usize, n: usize, seed: u64) -> Matrix<T> {
     let mut generator = Generator::new(seed ^ (m as u64) << 40 ^ (n as u64) << 20);

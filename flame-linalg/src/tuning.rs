@@ -10,6 +10,10 @@ pub(crate) struct Tuning {
     grain: usize,
     /// The largest order that goes to the Cholesky leaf.
     pub cholesky_leaf: usize,
+    /// The largest triangle that is inverted or multiplied through a full copy.
+    pub triangle_leaf: usize,
+    /// The largest Sylvester or Lyapunov equation that is solved entry by entry.
+    pub sylvester_leaf: usize,
     /// The largest order that goes to the LU leaf.
     lu_leaf: usize,
     /// The widest panel, however tall, that goes to the LU leaf.
@@ -31,6 +35,8 @@ pub(crate) struct Tuning {
 const MEASURED: Tuning = Tuning {
     grain: 16,
     cholesky_leaf: 256,
+    triangle_leaf: 32,
+    sylvester_leaf: 24,
     lu_leaf: 128,
     lu_panel_leaf: 32,
     bytes_in_cache: 512 << 10,
@@ -47,6 +53,8 @@ const MEASURED: Tuning = Tuning {
 const TINY: Tuning = Tuning {
     grain: 2,
     cholesky_leaf: 5,
+    triangle_leaf: 3,
+    sylvester_leaf: 3,
     lu_leaf: 5,
     lu_panel_leaf: 3,
     bytes_in_cache: 0,
@@ -92,13 +100,15 @@ impl Tuning {
             _ if a.row_stride() == 1 || bytes <= self.panel_bytes => self.lu_panel_leaf,
             _ => 0,
         };
-        m.max(n) <= self.lu_leaf || m.min(n) <= widest
+        m.max(n) <= self.lu_leaf || m == 0 || n <= widest
     }
 
     /// The panel width for LU with look-ahead, if that is the way to factor `a`.
     pub fn lu_look_ahead<T>(&self, a: FlaRef<'_, T>) -> Option<usize> {
-        let suits = a.ncols() >= self.look_ahead_from && a.row_stride() == 1;
-        suits.then(|| self.panel_width(a))?
+        let nb = (a.row_stride() == 1).then(|| self.panel_width(a))??;
+        // Each step passes over a tall matrix once, where halves would do so several times.
+        let is_tall = a.nrows() >= 8 * self.look_ahead_from && a.ncols() > 2 * self.narrowest_panel;
+        (a.ncols() > nb && (is_tall || a.ncols() >= self.look_ahead_from)).then_some(nb)
     }
 
     /// The same for Cholesky.
@@ -118,6 +128,12 @@ impl Tuning {
         let fits = self.panel_bytes / size_of::<T>() / a.nrows().max(1);
         let nb = best.min(fits) / grain * grain;
         (2 * nb >= best).then_some(nb)
+    }
+
+    /// Whether right-hand sides of this shape are solved for one after another.
+    #[inline]
+    pub fn solves_by_columns(&self, (m, n): (usize, usize)) -> bool {
+        n == 1 || n <= 3 && m > self.lu_leaf
     }
 
     /// Where to cut `n` columns, so that one of `threads` takes those on the left or on the right.

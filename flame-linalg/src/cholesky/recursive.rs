@@ -1,8 +1,8 @@
-//! Cholesky: the right-looking algorithm, applied to its own diagonal blocks by halves.
+//! Cholesky: which of the leaf, the look-ahead and the derived loop runs.
 
 use flame_macros::flame_algorithm;
-use flame_runtime::kernels::{cholesky_leaf, herk, trsm};
-use flame_runtime::{FlaObj, Result, Scalar, Side, Uplo};
+use flame_runtime::kernels::cholesky_leaf;
+use flame_runtime::{FlaObj, Result, Scalar, Uplo};
 
 use super::look_ahead::look_ahead;
 use crate::tuning::tuning;
@@ -15,12 +15,13 @@ pub(super) fn recursive<T: Scalar>(a: FlaObj<'_, T>) -> Result<()> {
     if let Some(nb) = tuning().cholesky_look_ahead(a.rb()) {
         return look_ahead(a, nb);
     }
-    right_looking(a)
+    halves(a)
 }
 
-#[flame_algorithm(partition(a: TL), block = tuning().half(a.nrows()))]
-fn right_looking<T: Scalar>(a: FlaObj<'_, T>) -> Result<()> {
-    recursive(a11)?;
-    trsm(Side::Right, T::ONE, a11.lower().h(), a21)?;
-    herk(Uplo::Lower, -T::Real::ONE, a21, T::Real::ONE, a22)
-}
+#[flame_algorithm(
+    worksheet = "chol",
+    variant = "right_looking",
+    block = tuning().half(n),
+    inner = recursive
+)]
+fn halves<T: Scalar>(a: FlaObj<'_, T>) -> Result<()>;

@@ -111,7 +111,11 @@ fn bad_arguments_are_errors() {
 }
 
 #[test]
-fn large_orders_solve_and_repeat_exactly() {
+fn large_orders_fit_a_small_stack_and_repeat_exactly() {
+    on_a_small_stack(large_orders);
+}
+
+fn large_orders() {
     for (n, threads, uplo) in [
         (255, 1, Uplo::Upper),
         (257, 2, Uplo::Lower),

@@ -1,7 +1,7 @@
-//! LU with partial pivoting: the right-looking algorithm, applied to its own panels by halves.
+//! LU with partial pivoting: which of the leaf, the look-ahead and the derived loop runs.
 
 use flame_macros::flame_algorithm;
-use flame_runtime::kernels::{gemm, lu_leaf, swap_rows, trsm};
+use flame_runtime::kernels::{iamax, inv_scal, lu_leaf, swap_rows, trsm};
 use flame_runtime::{FlaObj, Result, Scalar, Side};
 
 use super::look_ahead::look_ahead;
@@ -15,18 +15,33 @@ pub(crate) fn recursive<T: Scalar>(a: FlaObj<'_, T>, p: &mut [usize]) -> Result<
     if let Some(nb) = tuning().lu_look_ahead(a.rb()) {
         return look_ahead(a, p, nb, &recursive);
     }
-    let nb = tuning().half(p.len());
-    right_looking(a, p, nb)
+    match a.shape() {
+        (m, n) if m < n => right_looking(a, p, m),
+        (_, 1) => single_column(a, p),
+        (_, n) => blocked(a, p, tuning().half(n)),
+    }
 }
 
-#[flame_algorithm(partition(a: TL, p: T), block = nb)]
+/// The same in panels of `nb` columns. The worksheet leaves out those right of a leading square.
 pub(super) fn right_looking<T: Scalar>(a: FlaObj<'_, T>, p: &mut [usize], nb: usize) -> Result<()> {
-    recursive(a11_21, p1)?;
-    swap_rows(p1, a10_20)?;
-    swap_rows(p1, a12_22)?;
-    trsm(Side::Left, T::ONE, a11.unit_lower(), a12)?;
-    gemm(-T::ONE, a21, a12, T::ONE, a22)?;
-    for row in p1 {
-        *row += a00.nrows();
+    let (mut left, mut right) = a.split_cols(p.len());
+    blocked(left.rb_mut(), p, nb)?;
+    if right.is_empty() {
+        return Ok(());
     }
+    swap_rows(p, &mut right)?;
+    trsm(Side::Left, T::ONE, left.unit_lower(), right)
+}
+
+#[flame_algorithm(worksheet = "lu_piv", variant = "right_looking", block = nb, inner = recursive)]
+fn blocked<T: Scalar>(a: FlaObj<'_, T>, p: &mut [usize], nb: usize) -> Result<()>;
+
+/// For a column that is too long for the leaf to copy.
+fn single_column<T: Scalar>(mut a: FlaObj<'_, T>, p: &mut [usize]) -> Result<()> {
+    p[0] = iamax(&a)?;
+    swap_rows(p, &mut a)?;
+    if a[0] != T::ZERO {
+        inv_scal(a[0], a.into_submatrix(1.., ..));
+    }
+    Ok(())
 }

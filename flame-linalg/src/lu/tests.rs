@@ -25,6 +25,28 @@ fn factor_as<T: Scalar>(layout: Layout, a: &Matrix<T>) -> (Matrix<T>, Vec<usize>
     (factors, pivots)
 }
 
+fn textbook(mut a: Matrix<f64>) -> (Matrix<f64>, Vec<usize>) {
+    let ((m, n), mut pivots) = (a.shape(), Vec::new());
+    for k in 0..m.min(n) {
+        let row = (k..m).fold(k, |best, i| {
+            if a[(i, k)].abs() > a[(best, k)].abs() {
+                i
+            } else {
+                best
+            }
+        });
+        (0..n).for_each(|j| a.as_mut_slice().swap(k + j * m, row + j * m));
+        pivots.push(row);
+        for i in k + 1..m {
+            if a[(i, k)] != 0.0 {
+                a[(i, k)] /= a[(k, k)];
+                (k + 1..n).for_each(|j| a[(i, j)] -= a[(i, k)] * a[(k, j)]);
+            }
+        }
+    }
+    (a, pivots)
+}
+
 /// A power of two whose reciprocal overflows.
 fn subnormal<T: Scalar>() -> T {
     T::from_real(T::Real::MIN_POSITIVE / T::Real::from_f64(256.0))
@@ -68,7 +90,7 @@ tests_for_all_types! {
 
     fn solves_and_inverse_have_small_residuals() {
         with_each_tuning(|| {
-            for (n, count) in [(0, 2), (1, 1), (5, 0), (19, 1), (19, 7), (40, 45)] {
+            for (n, count) in [(0, 2), (1, 1), (5, 0), (19, 1), (19, 3), (19, 7), (40, 45)] {
                 let (a, b) = (random::<T>(n, n, 3), random::<T>(n, count, 4));
                 let lu = Lu::new(&a).unwrap();
                 let (l, u) = (lu.l().to_matrix(), lu.u().to_matrix());
@@ -93,6 +115,30 @@ tests_for_all_types! {
             (a[(first, 0)], a[(second, 0)]) = (T::from_f64(-3.0), T::from_f64(3.0));
             assert_eq!(Lu::new(&a).unwrap().row_pivots(), [first]);
         }
+    }
+
+    fn ties_and_zeros_at_every_step_are_settled_as_by_the_textbook() {
+        with_each_tuning(|| {
+            for (m, n) in [(7, 7), (16, 16), (23, 30), (32, 9), (61, 61), (140, 75)] {
+                // With one run of ones in each row, every entry stays 0, 1 or -1 throughout.
+                let ends = random::<f64>(m, 2, 12);
+                let is_after = |i, j, end| 2.0 * j as f64 / n as f64 - 1.0 > ends[(i, end)];
+                let a = Matrix::from_fn(m, n, |i, j| f64::from(is_after(i, j, 0) != is_after(i, j, 1)));
+                let (factors, pivots) = textbook(a.clone());
+                assert_eq!(factor_as(Layout::Columns, &cast::<T>(&a)), (cast(&factors), pivots));
+            }
+        });
+    }
+
+    fn panels_too_large_to_copy_are_factored_where_they_lie() {
+        with_each_tuning(|| {
+            for (m, n, layout) in [(1600, 3, Layout::Rows), (3, 1600, Layout::Spaced), (150, 40, Layout::Columns)] {
+                let mut a = random::<T>(m, n, 13);
+                a.obj().into_col(1).fill(T::ZERO);
+                let (factors, pivots) = factor_as(layout, &a);
+                check(&a, &Lu::from_factors(&factors, &pivots).unwrap());
+            }
+        });
     }
 
     fn nan_leaves_the_pivots_in_range() {
@@ -236,6 +282,5 @@ fn large_orders_fit_a_small_stack_and_repeat_exactly() {
             }
         }
     };
-    let thread = std::thread::Builder::new().stack_size(256 << 10);
-    thread.spawn(test).unwrap().join().unwrap();
+    on_a_small_stack(test);
 }

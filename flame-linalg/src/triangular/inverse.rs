@@ -1,8 +1,8 @@
 //! The inverse of a triangular matrix, from `L * X = I`.
 
 use flame_macros::flame_algorithm;
-use flame_runtime::kernels::{check_nonzero, trmm, trsm};
-use flame_runtime::{Diag, FlaObj, Result, Scalar, Side, Uplo};
+use flame_runtime::kernels::{Target, check_nonzero, copy, trsm};
+use flame_runtime::{Diag, FlaObj, Matrix, Result, Scalar, Side, Uplo};
 
 use super::as_lower;
 use crate::storage::order;
@@ -34,22 +34,46 @@ pub fn invert_triangular<'a, T: Scalar>(
     if diag == Diag::NonUnit {
         check_nonzero(a.diagonal())?;
     }
-    recursive(as_lower(a, uplo), diag)
+    let l = as_lower(a, uplo);
+    match diag {
+        Diag::NonUnit => recursive(l),
+        Diag::Unit => recursive_unit(l),
+    }
 }
 
-fn recursive<T: Scalar>(mut l: FlaObj<'_, T>, diag: Diag) -> Result<()> {
-    if l.nrows() != 1 {
-        return blocked(l, diag);
+fn recursive<T: Scalar>(l: FlaObj<'_, T>) -> Result<()> {
+    match l.nrows() <= tuning().triangle_leaf {
+        true => leaf(l, Diag::NonUnit),
+        false => halves(l),
     }
-    if diag == Diag::NonUnit {
-        l[0] = T::ONE.robust_div(l[0]);
-    }
-    Ok(())
 }
 
-#[flame_algorithm(partition(l: TL), block = tuning().half(l.nrows()))]
-fn blocked<T: Scalar>(l: FlaObj<'_, T>, diag: Diag) -> Result<()> {
-    trmm(Side::Right, T::ONE, l00.triangular(Uplo::Lower, diag), l10)?;
-    trsm(Side::Left, -T::ONE, l11.triangular(Uplo::Lower, diag), l10)?;
-    recursive(l11, diag)
+fn recursive_unit<T: Scalar>(l: FlaObj<'_, T>) -> Result<()> {
+    match l.nrows() <= tuning().triangle_leaf {
+        true => leaf(l, Diag::Unit),
+        false => halves_unit(l),
+    }
+}
+
+#[flame_algorithm(worksheet = "trinv", variant = 1, block = tuning().half(n), inner = recursive)]
+fn halves<T: Scalar>(l: FlaObj<'_, T>) -> Result<()>;
+
+#[flame_algorithm(
+    worksheet = "worksheets/unit_trinv.worksheet",
+    variant = 1,
+    block = tuning().half(n),
+    inner = recursive_unit
+)]
+fn halves_unit<T: Scalar>(l: FlaObj<'_, T>) -> Result<()>;
+
+/// Three times the arithmetic, but in one call. `X` goes by rows, as the solve likes it.
+fn leaf<T: Scalar>(l: FlaObj<'_, T>, diag: Diag) -> Result<()> {
+    let mut x = Matrix::identity(l.nrows());
+    trsm(
+        Side::Left,
+        T::ONE,
+        l.triangular(Uplo::Lower, diag),
+        x.obj().into_t(),
+    )?;
+    copy(x.t(), Target::triangle(l, Uplo::Lower, diag))
 }

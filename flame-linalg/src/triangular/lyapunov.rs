@@ -1,11 +1,9 @@
 //! The triangular Lyapunov equation.
 
 use flame_macros::flame_algorithm;
-use flame_runtime::kernels::{her2k, symm};
-use flame_runtime::{Error, FlaObj, FlaRef, Result, Scalar, Side, Triangular, Uplo};
+use flame_runtime::{Error, FlaObj, FlaRef, Result, Scalar, Triangular, Uplo};
 
-use super::{as_lower, as_stored, check_spectra, turned};
-use crate::solve_sylvester;
+use super::{as_lower, as_stored, check_spectra};
 use crate::storage::order;
 use crate::tuning::tuning;
 
@@ -37,10 +35,6 @@ pub fn solve_lyapunov<'c, T: Scalar>(
     let rule = "Lyapunov: A must have the shape of C";
     Error::check_shapes(c.shape() == (n, n), rule, a.shape(), c.shape())?;
     check_spectra(a, a.h())?;
-    let (c, uplo) = match a.uplo() {
-        Uplo::Lower => (c, uplo),
-        Uplo::Upper => (c.reverse_rows().reverse_cols(), uplo.t()),
-    };
     // Transposing C conjugates it, and the conjugate of the equation has the conjugate of A.
     let mut c = as_lower(c, uplo);
     let conjugates = T::IS_COMPLEX && a.is_conj() != (uplo == Uplo::Upper);
@@ -48,7 +42,10 @@ pub fn solve_lyapunov<'c, T: Scalar>(
     if conjugates {
         conjugate_lower(&mut c);
     }
-    recursive(turned(stored.view(), a.uplo(), Uplo::Lower), c.rb_mut())?;
+    match a.uplo() {
+        Uplo::Lower => lower(stored.view(), c.rb_mut())?,
+        Uplo::Upper => upper(stored.view(), c.rb_mut())?,
+    }
     if conjugates {
         conjugate_lower(&mut c);
     }
@@ -61,25 +58,12 @@ fn conjugate_lower<T: Scalar>(c: &mut FlaObj<'_, T>) {
     }
 }
 
-fn recursive<T: Scalar>(l: FlaRef<'_, T>, mut c: FlaObj<'_, T>) -> Result<()> {
-    if l.nrows() != 1 {
-        return blocked(l, c);
-    }
-    c[0] = T::from_real(c[0].re() / (l[0].re() + l[0].re()));
-    Ok(())
-}
+#[flame_algorithm(worksheet = "lyap", variant = 4, block = tuning().sylvester_leaf)]
+fn lower<T: Scalar>(l: FlaRef<'_, T>, c: FlaObj<'_, T>) -> Result<()>;
 
-#[flame_algorithm(partition(l: TL, c: TL), block = tuning().half(l.nrows()))]
-fn blocked<T: Scalar>(l: FlaRef<'_, T>, c: FlaObj<'_, T>) -> Result<()> {
-    recursive(l11, c11)?;
-    symm(
-        Side::Right,
-        -T::ONE,
-        c11.hermitian(Uplo::Lower),
-        l21,
-        T::ONE,
-        c21,
-    )?;
-    solve_sylvester(l22.lower(), l11.lower().h(), c21)?;
-    her2k(Uplo::Lower, -T::ONE, l21, c21, T::Real::ONE, c22)
-}
+#[flame_algorithm(
+    worksheet = "worksheets/upper_lyap.worksheet",
+    variant = 4,
+    block = tuning().sylvester_leaf
+)]
+fn upper<T: Scalar>(u: FlaRef<'_, T>, c: FlaObj<'_, T>) -> Result<()>;

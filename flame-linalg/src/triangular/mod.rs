@@ -1,5 +1,5 @@
-//! Operations on triangular matrices. Each algorithm is written for one triangle, and a view that
-//! is transposed or reversed brings the other to it.
+//! Operations on triangular matrices. An algorithm that is derived for one triangle serves the
+//! other through a transposed view.
 
 mod inverse;
 mod lyapunov;
@@ -9,20 +9,21 @@ mod sylvester;
 mod tests;
 
 use flame_runtime::kernels::{trsm, trsv};
-use flame_runtime::{Diag, Error, FlaObj, FlaRef, Result, Scalar, Side, Triangular, Uplo};
+use flame_runtime::{Diag, Error, FlaObj, Result, Scalar, Side, Triangular, Uplo};
 
 use crate::storage::{Storage, try_copy};
+use crate::tuning::tuning;
 pub use inverse::invert_triangular;
 pub use lyapunov::solve_lyapunov;
 pub(crate) use product::adjoint_times_self;
 pub use sylvester::solve_sylvester;
 
 /// `B := A⁻¹ * B`.
-pub(crate) fn substitute<T: Scalar>(a: Triangular<'_, T>, b: FlaObj<'_, T>) -> Result<()> {
-    match b.ncols() {
-        1 => trsv(a, b),
-        _ => trsm(Side::Left, T::ONE, a, b),
+pub(crate) fn substitute<T: Scalar>(a: Triangular<'_, T>, mut b: FlaObj<'_, T>) -> Result<()> {
+    if !tuning().solves_by_columns(b.shape()) {
+        return trsm(Side::Left, T::ONE, a, b);
     }
+    (0..b.ncols()).try_for_each(|j| trsv(a, b.rb_mut().into_col(j)))
 }
 
 /// `a`, transposed if that makes `uplo` its lower triangle.
@@ -41,15 +42,6 @@ fn as_stored<T: Scalar>(a: Triangular<'_, T>) -> Result<Storage<'_, T>> {
     } else {
         Storage::Borrowed(a.view())
     })
-}
-
-/// `a`, with rows and columns reversed if that moves its triangle `from` to `to`.
-fn turned<T>(a: FlaRef<'_, T>, from: Uplo, to: Uplo) -> FlaRef<'_, T> {
-    if from == to {
-        a
-    } else {
-        a.reverse_rows().reverse_cols()
-    }
 }
 
 /// Checks that `A * X + X * B` determines `X`.

@@ -1,10 +1,9 @@
 //! The triangular Sylvester equation.
 
 use flame_macros::flame_algorithm;
-use flame_runtime::kernels::gemm;
-use flame_runtime::{Error, FlaObj, FlaRef, Result, Scalar, Triangular, Uplo};
+use flame_runtime::{Diag, Error, FlaObj, FlaRef, Result, Scalar, Triangular, Uplo};
 
-use super::{as_stored, check_spectra, turned};
+use super::{as_stored, check_spectra};
 use crate::storage::order;
 use crate::tuning::tuning;
 
@@ -31,44 +30,77 @@ pub fn solve_sylvester<'c, T: Scalar>(
     b: Triangular<'_, T>,
     c: impl Into<FlaObj<'c, T>>,
 ) -> Result<()> {
-    let mut c = c.into();
+    let c = c.into();
     let m = order(a.shape(), "Sylvester: A must be square")?;
     let n = order(b.shape(), "Sylvester: B must be square")?;
     let rule = "Sylvester: C must have the rows of A and the columns of B";
     Error::check_shapes(c.shape() == (m, n), rule, c.shape(), (m, n))?;
     check_spectra(a, b)?;
+    let (stored_a, stored_b) = (as_stored(a)?, as_stored(b)?);
+    recursive(like(a, stored_a.view()), like(b, stored_b.view()), c)
+}
+
+/// The triangle of `entries` that is on the same side as `a`.
+fn like<'a, T: Scalar>(a: Triangular<'_, T>, entries: FlaRef<'a, T>) -> Triangular<'a, T> {
+    entries.triangular(a.uplo(), Diag::NonUnit)
+}
+
+/// Halves the longer side of `C`. The worksheet has upper triangles, and so has the transposed
+/// equation where this one has lower ones. Each loop only hands on the coefficient that it does not
+/// cut, so that one may be of either kind.
+fn recursive<T: Scalar>(
+    a: Triangular<'_, T>,
+    b: Triangular<'_, T>,
+    c: FlaObj<'_, T>,
+) -> Result<()> {
+    let (m, n) = c.shape();
+    match (m >= n, a.uplo(), b.uplo()) {
+        _ if c.is_empty() => Ok(()),
+        _ if m.max(n) <= tuning().sylvester_leaf => leaf(a, b, c),
+        (true, Uplo::Upper, _) => by_rows(a.view(), b.view(), c, b),
+        (false, _, Uplo::Upper) => by_columns(a.view(), b.view(), c, a),
+        (true, Uplo::Lower, _) => by_columns(b.view().t(), a.view().t(), c.into_t(), b.t()),
+        (false, _, Uplo::Lower) => by_rows(b.view().t(), a.view().t(), c.into_t(), a.t()),
+    }
+}
+
+#[flame_algorithm(
+    worksheet = "sylv",
+    variant = 2,
+    block = tuning().half(m),
+    inner = |a11: FlaRef<'_, T>, _, c1| recursive(a11.upper(), whole_b, c1)
+)]
+fn by_rows<T: Scalar>(
+    a: FlaRef<'_, T>,
+    b: FlaRef<'_, T>,
+    c: FlaObj<'_, T>,
+    whole_b: Triangular<'_, T>,
+) -> Result<()>;
+
+#[flame_algorithm(
+    worksheet = "sylv",
+    variant = 4,
+    block = tuning().half(n),
+    inner = |_, b11: FlaRef<'_, T>, c1| recursive(whole_a, b11.upper(), c1)
+)]
+fn by_columns<T: Scalar>(
+    a: FlaRef<'_, T>,
+    b: FlaRef<'_, T>,
+    c: FlaObj<'_, T>,
+    whole_a: Triangular<'_, T>,
+) -> Result<()>;
+
+/// Backwards, a lower triangle is an upper one.
+fn leaf<T: Scalar>(a: Triangular<'_, T>, b: Triangular<'_, T>, mut c: FlaObj<'_, T>) -> Result<()> {
+    let (mut left, mut right) = (a.view(), b.view());
     if a.uplo() == Uplo::Lower {
-        c = c.reverse_rows();
+        (left, c) = (left.reverse_rows().reverse_cols(), c.reverse_rows());
     }
     if b.uplo() == Uplo::Lower {
-        c = c.reverse_cols();
+        (right, c) = (right.reverse_rows().reverse_cols(), c.reverse_cols());
     }
-    recursive(
-        turned(as_stored(a)?.view(), a.uplo(), Uplo::Upper),
-        turned(as_stored(b)?.view(), b.uplo(), Uplo::Upper),
-        c,
-    )
+    unblocked(left, right, c)
 }
 
-/// Halves the longer side of `C`. `A` and `B` are upper triangular.
-fn recursive<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>, mut c: FlaObj<'_, T>) -> Result<()> {
-    match c.shape() {
-        (0, _) | (_, 0) => {}
-        (1, 1) => c[0] = c[0].robust_div(a[0] + b[0]),
-        (m, n) if m >= n => by_rows(a, b, c)?,
-        _ => by_columns(a, b, c)?,
-    }
-    Ok(())
-}
-
-#[flame_algorithm(partition(a: BR, c: B), block = tuning().half(a.nrows()))]
-fn by_rows<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>, c: FlaObj<'_, T>) -> Result<()> {
-    recursive(a11, b, c1)?;
-    gemm(-T::ONE, a01, c1, T::ONE, c0)
-}
-
-#[flame_algorithm(partition(b: TL, c: L), block = tuning().half(b.nrows()))]
-fn by_columns<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>, c: FlaObj<'_, T>) -> Result<()> {
-    recursive(a, b11, c1)?;
-    gemm(-T::ONE, c1, b12, T::ONE, c2)
-}
+#[flame_algorithm(worksheet = "sylv", variant = 3)]
+fn unblocked<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>, c: FlaObj<'_, T>) -> Result<()>;

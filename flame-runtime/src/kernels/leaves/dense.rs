@@ -6,7 +6,7 @@ use crate::kernels::level3::grid::Grid;
 use crate::kernels::level3::micro::Tiled;
 
 /// The order of the triangles that are copied entry by entry.
-const CORNER: usize = 4;
+const CORNER: usize = 16;
 
 /// The corner of a block, and the distance between its columns.
 #[derive(Clone, Copy)]
@@ -117,7 +117,8 @@ pub(super) unsafe fn copy_part<T: Tiled>(
             (T::micro().copy)(from, (m, n), to);
         } else if n <= CORNER {
             for j in 0..n {
-                (j..n).for_each(|i| *to.at(i, j) = *from.at(i, j));
+                // Volatile, or the compiler adds vector loops for strides that never get here.
+                (j..n).for_each(|i| *to.at(i, j) = from.at(i, j).read_volatile());
             }
         } else {
             let half = (n / 2).next_multiple_of(CORNER);

@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 use super::Number;
 use super::dense::Dense;
 use crate::Scalar;
-use crate::simd::{Simd, Vector};
+use crate::simd::{Simd, Vector, prefetch};
 
 /// The most columns of any tile.
 pub(super) const MAX_WIDTH: usize = 8;
@@ -243,6 +243,10 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
                 let mut column = [Multiplicand::new(Simd::zero(), adjoint); HEIGHT];
                 for (i, x) in column.iter_mut().enumerate() {
                     *x = Multiplicand::new(self.rows.load(a.at(i * Self::LANES, k)), adjoint);
+                    if HEIGHT == TALL {
+                        // The CPU does not follow so many columns at once.
+                        prefetch(a.at((2 * TALL + i) * Self::LANES, k));
+                    }
                 }
                 for j in 0..self.width {
                     let scalar = *b.at(k, 0).wrapping_offset(offsets[j]);
