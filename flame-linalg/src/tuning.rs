@@ -100,7 +100,7 @@ impl Tuning {
             _ if a.row_stride() == 1 || bytes <= self.panel_bytes => self.lu_panel_leaf,
             _ => 0,
         };
-        m.max(n) <= self.lu_leaf || m == 0 || n <= widest
+        m.max(n) <= self.lu_leaf || n <= widest || m <= widest.min(self.lu_panel_leaf)
     }
 
     /// The panel width for LU with look-ahead, if that is the way to factor `a`.

@@ -65,7 +65,7 @@ impl<T: Number> Kernel<T> for LeftLooking<T> {
 
 /// Updates and factors the first register of the strip that starts at column `done`. Returns the
 /// reciprocals of the new diagonal, or the place in the strip of a pivot that is not positive.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
     a: Dense<T>,
     done: usize,
@@ -114,7 +114,7 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
 
 /// `(A21 - L20 * L10ᴴ) * L11⁻ᴴ` for `HEIGHT` registers of the `nrows` rows `a` = `(A20 A21)`, where
 /// block 0 has `done` columns, `l` is `(L10 L11)`, and `scales` are the reciprocals of its diagonal.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(super) unsafe fn solve_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
     a: Dense<T>,
     nrows: usize,

@@ -97,7 +97,7 @@ unsafe fn update_strip<T: Number, V: Vector<Real = T::Real>>(
 }
 
 /// Subtracts `left * right`, over `depth` terms, from the tile of `right` that is at row `i`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn update_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
     left: Dense<T>,
     right: Dense<T>,
@@ -115,7 +115,7 @@ unsafe fn update_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>
 }
 
 /// `A12 := L11⁻¹ * (A12 - A10 * A02)`, where block 1 is `done..next`, within one register.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn finish_rows<T: Number, V: Vector<Real = T::Real>>(
     a: Dense<T>,
     done: usize,

@@ -262,7 +262,7 @@ impl<T: Number, V: Vector<Real = T::Real>> U12<T, V> {
     }
 
     /// The part of [`Self::solve`] in `rows`, whose slab is `l`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn solve_tile(&self, l: Dense<T>, rows: Range<usize>, a: Dense<T>, ncols: usize) {
         let top = |i: usize| rows.start + i * Self::LANES;
         // SAFETY: the caller's. The masks keep to the rows, and so do the columns of `l`.

@@ -9,8 +9,8 @@ use super::Number;
 use super::dense::Dense;
 use super::lu_strip::{divide, reciprocal};
 use super::tile::{Multiplicand, Rows};
+use crate::Scalar;
 use crate::simd::{Simd, Vector};
-use crate::{Real, Scalar};
 
 /// The most registers in a column. With more, exchanging the rows is as fast.
 const HIGHEST: usize = 4;
@@ -46,7 +46,7 @@ pub(super) unsafe fn factor_short<T: Number, V: Vector<Real = T::Real>>(
 }
 
 /// [`factor_short`] with `H` registers for each column, and room for them all at `copy`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn factor<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     a: Dense<T>,
     copy: *mut T,

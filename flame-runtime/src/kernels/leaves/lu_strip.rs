@@ -75,7 +75,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
     }
 
     /// Brings column `K` up to date from the diagonal down, and returns the row of its pivot.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn update_and_search<const K: usize>(&self) -> usize {
         let a = self.a;
         // SAFETY: the caller's.
@@ -110,7 +110,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
     }
 
     /// Exchanges rows `K` and `row`, and makes row `K` of `U`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn finish_row<const K: usize>(&mut self, row: usize, width: usize) {
         let a = self.a;
         // SAFETY: the caller's.

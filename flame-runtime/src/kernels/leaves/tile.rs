@@ -50,7 +50,7 @@ pub(super) fn lane<T: Number, V: Vector<Real = T::Real>>(x: Simd<T, V>, k: usize
 }
 
 /// `new` in the lanes of `mask`, and `old` elsewhere.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(super) fn blend<T: Number, V: Vector<Real = T::Real>>(
     mask: V::Mask,
     new: Simd<T, V>,
@@ -141,14 +141,14 @@ impl<T: Number, V: Vector<Real = T::Real>> Multiplicand<T, V> {
     }
 
     /// `c - self * scalar`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn subtract_from(self, c: Simd<T, V>, scalar: T) -> Simd<T, V> {
         // SAFETY: `c` is proof of the instructions.
         self.subtract_spread(c, unsafe { [V::splat(scalar.re()), V::splat(scalar.im())] })
     }
 
     /// The same for a scalar whose parts fill a register each.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn subtract_spread(self, c: Simd<T, V>, [re, im]: [V; 2]) -> Simd<T, V> {
         let direct = self.direct.0.neg_mul_add(re, c.0);
         Simd::new(if T::IS_COMPLEX {
@@ -243,8 +243,8 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
                 let mut column = [Multiplicand::new(Simd::zero(), adjoint); HEIGHT];
                 for (i, x) in column.iter_mut().enumerate() {
                     *x = Multiplicand::new(self.rows.load(a.at(i * Self::LANES, k)), adjoint);
-                    if HEIGHT == TALL {
-                        // The CPU does not follow so many columns at once.
+                    if HEIGHT == TALL && !adjoint {
+                        // LU's panels may be very tall, and the CPU does not follow so many columns.
                         prefetch(a.at((2 * TALL + i) * Self::LANES, k));
                     }
                 }

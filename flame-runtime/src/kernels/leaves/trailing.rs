@@ -156,7 +156,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
     }
 
     /// Updates the next tile, which is whole, and meanwhile calls `each_term` with each term's number.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub unsafe fn update_whole_tile(&mut self, each_term: impl FnMut(usize)) {
         let c = self.c.from(self.rows.start, 0);
         // SAFETY: the caller's.
@@ -190,7 +190,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
     }
 
     /// Updates what `C` has of the `HEIGHT` registers from row `top` on.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn update_edge<const HEIGHT: usize>(&mut self, top: usize) {
         // SAFETY: the caller's. The masks keep to the rows and the band.
         unsafe {
