@@ -105,10 +105,8 @@ impl Tuning {
 
     /// The panel width for LU with look-ahead, if that is the way to factor `a`.
     pub fn lu_look_ahead<T>(&self, a: FlaRef<'_, T>) -> Option<usize> {
-        let nb = (a.row_stride() == 1).then(|| self.panel_width(a))??;
-        // Each step passes over a tall matrix once, where halves would do so several times.
-        let is_tall = a.nrows() >= 8 * self.look_ahead_from && a.ncols() > 2 * self.narrowest_panel;
-        (a.ncols() > nb && (is_tall || a.ncols() >= self.look_ahead_from)).then_some(nb)
+        let suits = a.ncols() >= self.look_ahead_from && a.row_stride() == 1;
+        suits.then(|| self.panel_width(a))?
     }
 
     /// The same for Cholesky.
