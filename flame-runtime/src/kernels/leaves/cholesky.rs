@@ -86,10 +86,10 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
 
         // As L D Lᴴ, so that no step waits for a square root.
         let mut pivots = [T::Real::ONE; MAX_WIDTH];
-        for k in 0..width {
+        for (k, pivot) in pivots[..width].iter_mut().enumerate() {
             let [x] = tile.columns[k];
-            pivots[k] = lane(x, k).re();
-            let l = Multiplicand::new(Simd::new(x.0.div(V::splat(pivots[k]))), true);
+            *pivot = lane(x, k).re();
+            let l = Multiplicand::new(Simd::new(x.0.div(V::splat(*pivot))), true);
             for j in k + 1..width {
                 tile.columns[j] = [l.subtract_from(tile.columns[j][0], lane(x, j))];
             }

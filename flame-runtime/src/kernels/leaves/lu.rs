@@ -40,13 +40,15 @@ impl<T: Number> Kernel<T> for Crout<'_, T> {
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let Self { a, m, n, pivots } = self;
-        let strip = match is_short::<T, V>(m, n) {
-            true => n,
-            false => at_most_lanes::<T, V>(MAX_WIDTH),
+        let at_once = is_short::<T, V>(m, n);
+        let strip = if at_once {
+            n
+        } else {
+            at_most_lanes::<T, V>(MAX_WIDTH)
         };
         let mut done = 0;
         for pivots in pivots.chunks_mut(strip) {
-            let next = if strip == n { n } else { done + pivots.len() };
+            let next = if at_once { n } else { done + pivots.len() };
             let (a11, shape) = (a.from(done, done), (m - done, next - done));
             // SAFETY: `next` is at most n, and a strip's pivots name its own rows.
             unsafe {
@@ -58,7 +60,7 @@ impl<T: Number> Kernel<T> for Crout<'_, T> {
                 } else {
                     factor_strip::<T, V>(a11, shape.0, pivots);
                 }
-                if strip != n {
+                if !at_once {
                     swap_rows(a.from(done, next), n - next, pivots);
                     swap_rows(a.from(done, 0), done, pivots);
                     finish_rows::<T, V>(a, done, next, n);

@@ -288,10 +288,10 @@ impl<T: Number, V: Vector<Real = T::Real>> U12<T, V> {
                         }
                         for_each_column!(j < Self::WIDTH, Self::WIDTH => {
                             let (old, u) = (x[j][$i], x[j][$i].spread(k));
-                            x[j][$i] = blend(below, column[$i].subtract_spread(old, u), old);
-                            for i in $i + 1..TALL {
+                            for i in $i..TALL {
                                 x[j][i] = column[i].subtract_spread(x[j][i], u);
                             }
+                            x[j][$i] = blend(below, x[j][$i], old);
                         });
                     }
                     for_each_column!(j < Self::WIDTH, Self::WIDTH => {

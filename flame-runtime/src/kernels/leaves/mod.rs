@@ -66,6 +66,10 @@ pub fn cholesky_leaf<'a, T: Scalar>(uplo: Uplo, a: impl Into<FlaObj<'a, T>>) -> 
 }
 
 /// The compiled leaves of one scalar type.
+#[expect(
+    clippy::type_complexity,
+    reason = "each is the signature of its function"
+)]
 pub struct Leaves<T: 'static> {
     lu: fn(FlaObj<T>, &mut [usize]) -> Result<()>,
     cholesky: fn(Uplo, FlaObj<T>) -> Result<()>,

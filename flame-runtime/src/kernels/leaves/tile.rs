@@ -205,9 +205,9 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
     #[inline(always)]
     pub unsafe fn load(&mut self, c: Dense<T>) {
         let offsets = self.offsets(c.grid().across);
-        for j in 0..self.width {
+        for (j, &offset) in offsets[..self.width].iter().enumerate() {
             for i in 0..HEIGHT {
-                let from = c.at(i * Self::LANES, 0).wrapping_offset(offsets[j]);
+                let from = c.at(i * Self::LANES, 0).wrapping_offset(offset);
                 // SAFETY: the caller's.
                 self.columns[j][i] = unsafe { self.rows.load(from) };
             }
@@ -217,9 +217,9 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
     #[inline(always)]
     pub unsafe fn store(&self, c: Dense<T>) {
         let offsets = self.offsets(c.grid().across);
-        for j in 0..self.width {
+        for (j, &offset) in offsets[..self.width].iter().enumerate() {
             for i in 0..HEIGHT {
-                let to = c.at(i * Self::LANES, 0).wrapping_offset(offsets[j]);
+                let to = c.at(i * Self::LANES, 0).wrapping_offset(offset);
                 // SAFETY: the caller's.
                 unsafe { self.rows.store(self.columns[j][i], to) };
             }
@@ -244,12 +244,12 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
                 for (i, x) in column.iter_mut().enumerate() {
                     *x = Multiplicand::new(self.rows.load(a.at(i * Self::LANES, k)), adjoint);
                     if HEIGHT == TALL && !adjoint {
-                        // LU's panels may be very tall, and the CPU does not follow so many columns.
+                        // LU's panels may be tall, and the CPU does not follow so many columns.
                         prefetch(a.at((2 * TALL + i) * Self::LANES, k));
                     }
                 }
-                for j in 0..self.width {
-                    let scalar = *b.at(k, 0).wrapping_offset(offsets[j]);
+                for (j, &offset) in offsets[..self.width].iter().enumerate() {
+                    let scalar = *b.at(k, 0).wrapping_offset(offset);
                     for (i, x) in column.iter().enumerate() {
                         self.columns[j][i] = x.subtract_from(self.columns[j][i], scalar);
                     }
