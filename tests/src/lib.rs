@@ -27,3 +27,7 @@ struct LowRank;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/solving.md")]
 struct Solving;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/linalg.md")]
+struct Linalg;
