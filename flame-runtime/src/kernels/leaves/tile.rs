@@ -252,6 +252,7 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
                     let scalar = *b.at(k, 0).wrapping_offset(offset);
                     for (i, x) in column.iter().enumerate() {
                         self.columns[j][i] = x.subtract_from(self.columns[j][i], scalar);
+                        self.columns[j][i].0.settle();
                     }
                 }
             }
