@@ -69,13 +69,13 @@ properties! {
         let [mut far_a, mut far_b, mut far_u] = [&a, &b, &u].map(Apart::new);
         let mut c = Apart::new(&Matrix::from_fn(m, n, |_, _| nan()));
         let product = times(&a, &b);
-        configured(random, || gemm(T::ONE, &far_a.obj(), &far_b.obj(), T::ZERO, c.obj()))?;
+        configured(random, || gemm(T::ONE, far_a.obj(), far_b.obj(), T::ZERO, c.obj()))?;
         configured(random, || trmm(Side::Right, T::ONE, far_u.obj().upper(), c.obj()))?;
         assert_eq!(c.obj().to_matrix(), times(&product, &u));
         configured(random, || trsm(Side::Right, T::ONE, far_u.obj().upper(), c.obj()))?;
         assert_eq!(c.obj().to_matrix(), product);
         let mut gram = Apart::new(&Matrix::zeros(k, n));
-        configured(random, || gemm(T::ONE, far_a.obj().t(), &c.obj(), T::ONE, gram.obj()))?;
+        configured(random, || gemm(T::ONE, far_a.obj().t(), c.obj(), T::ONE, gram.obj()))?;
         assert_eq!(gram.obj().to_matrix(), times(&flipped(false, &a), &product));
     }
 
