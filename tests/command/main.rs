@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod derive;
+mod docs;
 mod gallery;
 mod harness;
 mod html;
@@ -10,6 +11,7 @@ mod latex;
 mod lowrank;
 mod manners;
 mod new;
+mod pages;
 mod run;
 mod run_errors;
 mod solve;

@@ -48,6 +48,10 @@ pub(super) fn reaches(draft: &mut Draft) -> Vec<Reach> {
             draft.problem.values[reciprocal].real_diagonal;
     }
     let problem = &draft.problem;
+    // What has just turned out to be real is its own mirror image.
+    for term in draft.sums.iter_mut().flat_map(|sum| &mut sum.terms) {
+        *term = term.normal(&problem.values, problem.flavour);
+    }
     let reach = |sum: &Sum| {
         let live = live(sum, problem);
         Reach {

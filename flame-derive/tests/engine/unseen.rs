@@ -33,6 +33,10 @@ pub const DERIVABLE: &[(&str, Option<usize>)] = &[
         Some(4),
     ),
     (
+        "in A : n x n, hermitian; out B : n x n, unit lower, overwrites A; out C : n x n, diagonal, overwrites A; post A' = (B * C * B')'",
+        Some(3),
+    ),
+    (
         "in A : n x n, hermitian upper; out U : n x n, upper, overwrites A; post U * U' = A",
         Some(3),
     ),
