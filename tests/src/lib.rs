@@ -31,3 +31,7 @@ struct Solving;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/linalg.md")]
 struct Linalg;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
