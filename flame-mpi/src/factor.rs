@@ -14,7 +14,7 @@ use crate::{DistributedMatrix, Element, Error, Result};
 const STRIP: usize = 1024;
 
 /// `P * A = L * U` with tournament pivoting, stored as ScaLAPACK stores it.
-pub struct DistributedLu<'g, T> {
+pub struct DistributedLu<'g, T: Element> {
     pub(crate) factors: DistributedMatrix<'g, T>,
     pub(crate) pivots: Vec<usize>,
 }
@@ -91,7 +91,7 @@ impl<'g, T: Element> DistributedLu<'g, T> {
 }
 
 /// What one panel does to the columns on its right.
-struct Update<'a, T> {
+struct Update<'a, T: Element> {
     span: &'a Range<usize>,
     panel: &'a Panel,
     /// With one process row there is none: each strip's rows are swapped and solved for as it is updated.

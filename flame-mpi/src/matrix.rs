@@ -8,7 +8,7 @@ use crate::{Element, Error, Grid, Result};
 
 /// A square matrix whose block (I, J) is on the rank in process row I mod Pr and column J mod Pc.
 #[derive(Clone)]
-pub struct DistributedMatrix<'g, T> {
+pub struct DistributedMatrix<'g, T: Element> {
     pub(crate) grid: &'g Grid,
     pub(crate) order: usize,
     pub(crate) rows: Axis,

@@ -42,7 +42,7 @@ pub fn random_entry(i: usize, j: usize) -> f64 {
 }
 
 /// A matrix with the sums of the magnitudes in each row and in each column.
-pub struct Surveyed<'a, 'g, T> {
+pub struct Surveyed<'a, 'g, T: Double> {
     pub matrix: &'a DistributedMatrix<'g, T>,
     sums: Matrix<f64>,
 }

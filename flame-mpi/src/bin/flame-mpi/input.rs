@@ -20,7 +20,7 @@ impl Sink for Header {
     fn add(&mut self, _: usize, _: usize, _: Complex64) {}
 }
 
-struct Share<'a, 'g, T>(&'a mut DistributedMatrix<'g, T>);
+struct Share<'a, 'g, T: Double>(&'a mut DistributedMatrix<'g, T>);
 
 impl<T: Double> Sink for Share<'_, '_, T> {
     fn begin(&mut self, layout: Layout) -> std::result::Result<(), String> {
