@@ -41,6 +41,9 @@ pub use num_complex::Complex;
 pub use operand::{Diag, Operand, Side, Symmetric, Triangular, Uplo};
 pub use partition::{Partition1x2, Partition2x1, Partition2x2, Partitionable};
 pub use scalar::{Real, Scalar};
-pub use threads::{num_threads, parallel_map, with_threads};
+// This serves `flame-linalg`, and changes with its tuning.
+#[doc(hidden)]
+pub use threads::parallel_map;
+pub use threads::{num_threads, with_threads};
 pub use view::{Entry, FlaObj, FlaRef};
 pub use workspace::Workspace;

@@ -12,8 +12,7 @@ mod orthogonal;
 pub(crate) use leaves::HasLeaves;
 // These serve `flame-linalg`, and change with its tuning.
 #[doc(hidden)]
-pub use leaves::{CholeskyPanel, LuPanel};
-pub use leaves::{cholesky_leaf, lu_leaf};
+pub use leaves::{CholeskyPanel, LuPanel, cholesky_leaf, lu_leaf};
 pub(crate) use level3::HasLevel3;
 pub use level3::{gemm, gemmt, her2k, herk, symm, syr2k, syrk, trmm, trsm};
 pub(crate) use level12::HasRoutines;
