@@ -144,3 +144,14 @@ fn a_worksheet_reads_the_same_however_it_is_saved() {
         );
     }
 }
+
+#[test]
+fn the_extension_chooses_the_format_unless_one_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.flame("derive trsv --out a.tex").success();
+    sandbox
+        .flame("derive trsv --format text --out b.tex")
+        .success();
+    assert!(sandbox.read("a.tex").contains("documentclass"));
+    assert!(sandbox.read("b.tex").starts_with("trsv"));
+}

@@ -182,9 +182,13 @@ fn hermitian_results_have_both_halves_and_a_real_diagonal() {
     let sandbox = Sandbox::new();
     sandbox
         .write("a.csv", "1+2i\n3-1i\n")
-        .write("c.csv", "1,-1i\n1i,2\n");
+        .write("c.csv", "1,-1i\n1i,2\n")
+        .write(
+            "herk.worksheet",
+            "in A : n x k\ninout C : n x n, hermitian\npost C = A * A' + old(C)\n",
+        );
     sandbox
-        .flame("run syrk A=a.csv C=c.csv --out out")
+        .flame("run herk.worksheet A=a.csv C=c.csv --out out")
         .success();
     let z = Complex64::new;
     assert_eq!(

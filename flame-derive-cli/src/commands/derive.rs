@@ -32,9 +32,9 @@ pub struct Arguments {
     /// List the candidate invariants that give no algorithm, and why
     #[arg(long)]
     rejected: bool,
-    /// What to write
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    /// What to write [default: by the extension of --out, or else text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     /// Write to this file, not to stdout
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
@@ -50,8 +50,12 @@ Examples:
   flame derive mine.worksheet --variant 2 --format rust";
 
 pub fn run(arguments: &Arguments) -> Result {
-    arguments.latex.go_with(arguments.format)?;
-    let is_code = matches!(arguments.format, Format::Rust | Format::Matlab | Format::C);
+    let format = arguments
+        .format
+        .or_else(|| Format::of(arguments.out.as_deref()?))
+        .unwrap_or_default();
+    arguments.latex.go_with(format)?;
+    let is_code = matches!(format, Format::Rust | Format::Matlab | Format::C);
     if is_code && (arguments.steps || arguments.rejected) {
         let failure = Failure::usage("code has no place for --steps or --rejected");
         return Err(failure.help("leave out --format to see them".to_owned()));
@@ -69,7 +73,7 @@ pub fn run(arguments: &Arguments) -> Result {
         steps: arguments.steps,
         rejected: arguments.rejected,
     };
-    let text = match arguments.format {
+    let text = match format {
         Format::Text => formats::text::render(&selection)?,
         Format::Json => formats::json::render(&selection)?,
         Format::Rust => {

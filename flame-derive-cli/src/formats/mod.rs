@@ -34,6 +34,21 @@ pub enum Format {
     C,
 }
 
+impl Format {
+    /// The format that a file's extension stands for.
+    pub fn of(path: &std::path::Path) -> Option<Self> {
+        Some(match path.extension()?.to_str()? {
+            "json" => Self::Json,
+            "rs" => Self::Rust,
+            "tex" => Self::Latex,
+            "html" => Self::Html,
+            "m" => Self::Matlab,
+            "c" => Self::C,
+            _ => return None,
+        })
+    }
+}
+
 /// Fills the last of `templates`, which are names and texts, from the fields of `view`. Nothing is
 /// escaped here: that is the job of the view's [`Notation`](crate::view::Notation).
 fn fill(mut tera: Tera, templates: &[(&str, &str)], view: &impl Serialize) -> Result<String> {

@@ -1,12 +1,13 @@
 //! A user's invariant: which derived one it equals, or why none.
 
+use super::pme::disturbed;
 use super::scope::Blocks;
 use super::{Checker, Reference, furthest, updates};
 use crate::algorithm::{Sweep, Target};
 use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::exact::{Evaluator, Frame, Matrix, Meaning};
 use crate::layout::{Layout, Place};
-use crate::notation::Relation;
+use crate::notation::{Expr, Relation};
 use crate::partitioning::Partitioning;
 use crate::state::Writer;
 use crate::syntax::{Section, WrittenVariant};
@@ -23,6 +24,74 @@ impl Checker<'_> {
 
     /// The derived variant with this invariant; of several, the first that is not `taken`.
     pub(super) fn invariant(
+        &self,
+        section: &Section<Relation>,
+        taken: &[Option<usize>],
+    ) -> Result<usize, Diagnostic> {
+        self.as_written(section, taken).or_else(|error| {
+            self.with_defined_results(section)
+                .map_or(Err(error), |fuller| self.as_written(&fuller, taken))
+        })
+    }
+
+    /// The books also say that a block is finished by the equation that defines it: `L_TL * x_T = b_T`.
+    /// This adds a line for each block that such an equation depends on and no other line names.
+    fn with_defined_results(&self, section: &Section<Relation>) -> Option<Section<Relation>> {
+        let (partitioning, example) = *self.readings(section).ok()?.first()?;
+        let (layout, tasks, reference) = (
+            partitioning.layout(),
+            &partitioning.split.coarse,
+            self.reference(example, true).ok()?,
+        );
+        let frame = layout.typical_halves(&reference.instance.sizes);
+        let values = reference
+            .instance
+            .values_at(&layout.problem, layout.pivots_done(&frame));
+        let (evaluator, writer) = (
+            self.evaluator(layout, &frame, &reference.instance.last, &values),
+            Writer::new(layout, true),
+        );
+        let named: Vec<Target> = section
+            .lines
+            .iter()
+            .filter_map(|line| layout.destinations(&line.left))
+            .flatten()
+            .flatten()
+            .collect();
+        let mut fuller = section.clone();
+        for cell in (0..tasks.pme.cells.len()).filter(|&cell| {
+            named
+                .iter()
+                .all(|&target| !frame.overlap(target, tasks.target(layout, cell)))
+        }) {
+            let values = disturbed(&evaluator, &tasks.pme, cell).1;
+            let defines = |line: &&Relation| {
+                layout.destinations(&line.left).is_none()
+                    && holds(&evaluator, line)
+                    && !holds(
+                        &Evaluator {
+                            values: &values,
+                            ..evaluator
+                        },
+                        line,
+                    )
+            };
+            if let Some(line) = section.lines.iter().find(defines) {
+                let [left, right] = [
+                    writer.storage(&tasks.pme, cell),
+                    writer.contents(tasks, cell, &tasks.those(|_| true))?,
+                ]
+                .map(|side| Expr {
+                    span: line.span(),
+                    ..side
+                });
+                fuller.lines.push(Relation { left, right });
+            }
+        }
+        (fuller.lines.len() > section.lines.len()).then_some(fuller)
+    }
+
+    fn as_written(
         &self,
         section: &Section<Relation>,
         taken: &[Option<usize>],
@@ -188,6 +257,7 @@ impl Checker<'_> {
                             line.right
                         ),
                     );
+                    let error = error.help("on the right a name means a value, not storage: an input's name means what it held on entry");
                     return Ok(
                         error.answer(format!("by the PME it holds {}", listed(values, "or")))
                     );

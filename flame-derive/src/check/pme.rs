@@ -217,7 +217,11 @@ fn is_true(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
 }
 
 /// The stores and the values, with the result in one cell changed.
-fn disturbed(evaluator: &Evaluator<'_>, pme: &Pme, cell: usize) -> (Vec<Matrix>, Vec<Matrix>) {
+pub(super) fn disturbed(
+    evaluator: &Evaluator<'_>,
+    pme: &Pme,
+    cell: usize,
+) -> (Vec<Matrix>, Vec<Matrix>) {
     let (mut stores, mut values, equation) = (
         evaluator.stores.to_vec(),
         evaluator.values.to_vec(),

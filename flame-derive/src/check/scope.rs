@@ -362,6 +362,9 @@ impl<'a> Blocks<'a> {
                 layout.split_text()
             ),
         );
+        if let Some(meant) = layout.names.in_flame_spelling(name) {
+            return error.help(format!("did you mean `{meant}`? A row ends in `t` and needs no transpose, and a 1 x 1 block is Greek"));
+        }
         let has_it = |split: &[DimId], parts: u8, unblocked: bool| {
             Layout::new(problem, split, parts, unblocked)
                 .names

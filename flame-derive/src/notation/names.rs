@@ -141,6 +141,22 @@ impl Names {
         self.meanings.get(text).copied()
     }
 
+    /// The block that print shows like this: `a12t` for `a12`, `alpha11` for `a11`.
+    pub fn in_flame_spelling(&self, text: &str) -> Option<String> {
+        let mut letters = text.chars();
+        let scalar = letters
+            .next()
+            .filter(char::is_ascii_lowercase)
+            .and_then(greek)
+            .map(|greek| format!("{greek}{}", letters.as_str()));
+        std::iter::once(format!("{text}t"))
+            .chain(scalar)
+            .find(|name| {
+                self.meaning(name)
+                    .is_some_and(|named| named.position.is_some())
+            })
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &str> {
         self.meanings.keys().map(String::as_str)
     }

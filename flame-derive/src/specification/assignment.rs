@@ -218,7 +218,7 @@ fn mismatch(
             );
             return wrong(
                 message,
-                "the method needs one scalar equation for each entry of an output",
+                "the method needs one scalar equation for each entry of an output; it cannot use a constraint such as orthogonality",
             );
         };
         let own_region = region(problem, &[factor]);
@@ -288,7 +288,7 @@ fn mismatch(
     {
         return wrong(
             message,
-            "for one triangle to do, the equation must equal its own transpose: declare its inputs `symmetric` or `hermitian` where they are",
+            "for one triangle to do, the equation must equal its own transpose: declare inputs `symmetric` or `hermitian` if they are, or else make the output general",
         );
     }
     wrong(

@@ -422,7 +422,8 @@ impl Properties {
                 } else if PROPERTIES.contains(&lowered.as_str()) {
                     read.words.push(lowered);
                 } else {
-                    let all = "the properties are lower, upper, unit lower, unit upper, diagonal, symmetric, hermitian and overwrites";
+                    let all = "the properties are lower, upper, unit lower, unit upper, diagonal, symmetric, hermitian and overwrites; \
+                        leave out others, such as positive definite, which the derivation lists as assumptions";
                     return Err(
                         wrong(word.span, format!("`{}` is not a property", word.text))
                             .help(all)

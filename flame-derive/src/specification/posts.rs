@@ -65,7 +65,39 @@ pub(super) fn check(
             );
         }
     }
+    errors.extend(
+        sheet
+            .posts
+            .iter()
+            .filter_map(|post| forgotten_old(post, &sheet.posts, declared)),
+    );
     shapes
+}
+
+/// `x = L * x` is a true equation for x, but whoever declares x `inout` means `L * old(x)`.
+fn forgotten_old(post: &Relation, posts: &[Relation], declared: &Declared) -> Option<Diagnostic> {
+    let mut originals = Vec::new();
+    for side in posts.iter().flat_map(|post| [&post.left, &post.right]) {
+        side.walk(&mut |expr| {
+            if let ExprKind::Function(Function::Old, inner) = &expr.kind {
+                originals.extend(inner.names());
+            }
+        });
+    }
+    let is_updated = |name: &str| {
+        declared
+            .operand(name)
+            .is_some_and(|operand| operand.role == Role::InOut)
+    };
+    let name = post.left.names().into_iter().find(|name| {
+        is_updated(name) && !originals.contains(name) && post.right.names().contains(name)
+    })?;
+    let message =
+        format!("`{name}` is its new value on both sides, and nothing reads its value on entry");
+    let help = format!(
+        "write `old({name})` for that; if this is an equation to solve for {name}, declare it `out`"
+    );
+    Some(Diagnostic::new(Fault::Declaration, post.span(), message).help(help))
 }
 
 fn size(

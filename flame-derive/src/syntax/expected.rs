@@ -54,8 +54,19 @@ pub(super) fn syntax_error(error: &Error<Rule>, line: &Line) -> Diagnostic {
     };
     let message = format!("expected {}, found {shown}", listed(&expected, "or"));
     let diagnostic = Diagnostic::new(Fault::Syntax, line.span(at, at + found.len()), message);
+    let is_compound = found == "=" && before.ends_with(['+', '-', '*', '/']);
     if found == "^" {
-        diagnostic.help("the only powers are `^T`, `^H` and `^-1`; write a square as `X * X`")
+        diagnostic.help(
+            "the only powers are `^T`, `^H` and `^-1`; write `inv(X)^T`, and a square as `X * X`",
+        )
+    } else if is_compound {
+        diagnostic.help("an update names its target twice: `A := A - B`")
+    } else if found == "\\" {
+        diagnostic.help("a solve is `inv(L) * B`, and outputs that share a block are `{L\\U}_TL`")
+    } else if rest == ";" {
+        diagnostic.help("a statement ends with its line, and needs no `;`")
+    } else if rest.starts_with(":=") && first.eq_ignore_ascii_case("post") {
+        diagnostic.help("a postcondition is an equation, in which `old(y)` is the value on entry: `post y = x + old(y)`")
     } else if expected.contains(&OPERATOR)
         && rest.starts_with(|c: char| c.is_alphanumeric() || c == '(')
     {

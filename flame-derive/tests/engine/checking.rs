@@ -45,6 +45,34 @@ fn any_equivalent_spelling_passes() {
 }
 
 #[test]
+fn a_block_is_finished_by_the_equation_that_defines_it() {
+    let finished = |name: &str, lines: &str| {
+        accepted(name, &format!("variant v; invariant; {lines}")).variants[0]
+            .invariant()
+            .relations()
+            .len()
+    };
+    assert_eq!(
+        finished(
+            "trsv",
+            "L_TL * x_T = b_T; update; chi1 := (beta1 - l10t * x0) / lambda11"
+        ),
+        1
+    );
+    assert_eq!(
+        finished("lu", "L_TL * U_TL = old(A_TL); L_BL * U_TL = old(A_BL)"),
+        2
+    );
+    assert_eq!(
+        finished(
+            "chol",
+            "L_TL * L_TL' = A_TL; L_BL * L_TL' = A_BL; A_BR = A_BR - L_BL * L_BL'"
+        ),
+        3
+    );
+}
+
+#[test]
 fn a_variant_is_known_by_its_update_alone() {
     let derivation = accepted(
         "lu",
@@ -236,6 +264,24 @@ fn a_malformed_update() {
         Fault::Sizes,
         "a21' * a01",
         &["as many columns as A22", "as many rows as A00"],
+    );
+    refused(
+        &left("A22 := a21 * a12^T"),
+        Fault::Declaration,
+        "a12",
+        &["`a12t`"],
+    );
+    refused(
+        &left("a21 := a21 / a11"),
+        Fault::Declaration,
+        "a11",
+        &["`alpha11`"],
+    );
+    refused(
+        &left("a21 -= A20 * a01"),
+        Fault::Syntax,
+        "=",
+        &["names its target twice"],
     );
     refused(&left("a21 := a12t"), Fault::Sizes, "a12t", &["one row"]);
     refused(

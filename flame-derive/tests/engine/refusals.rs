@@ -40,6 +40,12 @@ fn syntax() {
 #[test]
 fn declarations() {
     refused(
+        "in L : n x n, lower; inout x : n; post x = L * x",
+        Fault::Declaration,
+        "x = L * x",
+        &["`old(x)`"],
+    );
+    refused(
         "in L : n x n, lowre; inout b : n; post L * b = old(b)",
         Fault::Declaration,
         "lowre",

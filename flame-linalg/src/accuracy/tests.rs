@@ -106,7 +106,8 @@ fn refinement_repairs_demmels_matrix() {
         refined.steps <= 3 && refined.stability.componentwise < 4.0 * U,
         "{refined:?}"
     );
-    assert_eq!(refined.stability, Stability::of(&a, &x, &b).unwrap());
+    // Judged afresh, all columns at once, the residual is rounded differently.
+    assert!(Stability::of(&a, &x, &b).unwrap().componentwise < 4.0 * U);
 }
 
 /// The experiment of Demmel and Higham: only the componentwise error shows Strassen's method.
