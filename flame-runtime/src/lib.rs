@@ -18,6 +18,9 @@
 //! With the features `ndarray` and `nalgebra`, those crates' matrices and vectors convert into
 //! views without a copy, and kernels take them as they are.
 
+// Some of the vector and tile operations serve only the optional kernels.
+#![cfg_attr(not(feature = "factorizations"), allow(dead_code, unused_imports))]
+
 mod context;
 mod error;
 mod interop;

@@ -6,10 +6,10 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 use num_complex::Complex;
 
-use crate::kernels::{HasLeaves, HasLevel3, HasOrthogonal, HasRoutines};
+use crate::kernels::{HasFactorizations, HasLevel3, HasRoutines};
 
 /// Closes [`Scalar`] to other types. It is not exported, so it cannot be named outside the crate.
-pub trait Sealed: Sized + HasRoutines + HasLevel3 + HasLeaves + HasOrthogonal {}
+pub trait Sealed: Sized + HasRoutines + HasLevel3 + HasFactorizations {}
 
 impl Sealed for f32 {}
 impl Sealed for f64 {}

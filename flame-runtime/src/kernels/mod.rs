@@ -4,13 +4,14 @@
 //! vector is a view with one row or one column. Any strides will do, and shapes are checked before
 //! anything is written.
 
+#[cfg(feature = "factorizations")]
 mod leaves;
 mod level12;
 mod level3;
+#[cfg(feature = "factorizations")]
 mod orthogonal;
 
-pub(crate) use leaves::HasLeaves;
-// These serve `flame-linalg`, and change with its tuning.
+#[cfg(feature = "factorizations")]
 #[doc(hidden)]
 pub use leaves::{CholeskyPanel, LuPanel, cholesky_leaf, lu_leaf};
 pub(crate) use level3::HasLevel3;
@@ -21,8 +22,29 @@ pub use level12::{
     her, her2, iamax, inv_scal, norm, nrm2, scal, shift_diagonal, solve_small, sqrt_pivot, swap,
     swap_rows, swap_rows_inverse, symv, syr, syr2, trmv, trsv,
 };
-pub(crate) use orthogonal::HasOrthogonal;
+#[cfg(feature = "factorizations")]
+#[doc(hidden)]
 pub use orthogonal::{
     Rotation, block_reflector, householder, reflect, reflect_block, rotate_rows,
     rotate_rows_inverse,
 };
+
+/// How a generic caller reaches the kernels that only `flame-linalg` needs.
+#[cfg(feature = "factorizations")]
+mod optional {
+    pub trait HasFactorizations:
+        super::leaves::HasLeaves + super::orthogonal::HasOrthogonal
+    {
+    }
+
+    impl<T: super::leaves::HasLeaves + super::orthogonal::HasOrthogonal> HasFactorizations for T {}
+}
+
+#[cfg(not(feature = "factorizations"))]
+mod optional {
+    pub trait HasFactorizations {}
+
+    impl<T> HasFactorizations for T {}
+}
+
+pub(crate) use optional::HasFactorizations;
