@@ -9,7 +9,7 @@ use crate::problem::{DimId, Problem};
 type Index = usize;
 
 impl Routine {
-    /// Each assumption as a sentence without a full stop, such as "U[i,i] is not zero".
+    /// Each assumption as a sentence without a full stop, such as `U[i,i] is not zero`.
     pub fn assumptions(&self) -> Vec<String> {
         let problem = self.problem();
         let real = problem
