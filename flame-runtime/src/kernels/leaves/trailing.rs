@@ -19,6 +19,18 @@ pub(super) const fn group<T: Number, V: Vector<Real = T::Real>>() -> usize {
     if Simd::<T, V>::LANES > 8 { 16 } else { 8 }
 }
 
+/// Whether tiles are so small that a loop's own instructions count, so that it is unrolled.
+#[inline(always)]
+const fn unrolls<V>() -> bool {
+    size_of::<V>() < 64
+}
+
+/// The terms from one fetch of [`Ahead`] to the next.
+#[inline(always)]
+const fn fetch_gap<V>() -> usize {
+    if unrolls::<V>() { 4 } else { 1 }
+}
+
 /// The columns of `B` that go with a strip. Its steps are constants, once everything is inlined.
 #[derive(Clone, Copy)]
 pub(super) struct Right<T> {
@@ -30,7 +42,7 @@ pub(super) struct Right<T> {
     pub group_step: usize,
 }
 
-/// Fetches the next block of `C` into the cache while this one is updated: a little at each term,
+/// Fetches the next block of `C` into the cache while this one is updated: a little at a time,
 /// and in the order of memory, which is several times faster than any other.
 #[derive(Clone, Copy)]
 pub(super) struct Ahead {
@@ -58,7 +70,7 @@ impl Ahead {
         let strip = length * register_columns::<T, V>();
         Self {
             next,
-            step: ((strip + strip / 8) / terms.max(1) + 1).min(64),
+            step: ((strip + strip / 8) * fetch_gap::<V>() / terms.max(1) + 1).min(64),
             length,
             stride: c.grid().across.wrapping_mul(size_of::<T>() as isize),
             end: next.wrapping_add(length),
@@ -83,10 +95,14 @@ impl Ahead {
     }
 }
 
-/// Where a sum has got to: before the [`group`] that begins with this term, or after this term.
+/// Where a sum has got to.
 pub(super) enum Moment {
+    /// Before the [`group`] that begins with this term.
     Group(usize),
+    /// After this term.
     Term(usize),
+    /// After each [`fetch_gap`].
+    Gap,
 }
 
 impl<T: Number> Right<T> {
@@ -104,15 +120,29 @@ impl<T: Number> Right<T> {
         unsafe {
             let mut sums = Sums::<T, V, HEIGHT, MAX_WIDTH>::zero();
             let (mut k, mut a, mut first) = (0, a, self.start);
+            while const { unrolls::<V>() && HEIGHT == TALL } && k + group::<T, V>() <= depth {
+                const { assert!(!unrolls::<V>() || group::<T, V>() <= MAX_WIDTH) };
+                errand(Moment::Group(k));
+                for_each_column!(term < group::<T, V>(), group::<T, V>() => {
+                    self.add_term(&mut sums, a.from(0, term), first.wrapping_add(term * self.term_step));
+                    if term % fetch_gap::<V>() == 0 {
+                        errand(Moment::Gap);
+                    }
+                    errand(Moment::Term(k + term));
+                });
+                (k, a) = (k + group::<T, V>(), a.from(0, group::<T, V>()));
+                first = first.wrapping_add(self.group_step);
+            }
             while k < depth {
                 errand(Moment::Group(k));
                 let (end, mut b) = (depth.min(k + group::<T, V>()), first);
                 loop {
-                    let column = Sums::<T, V, HEIGHT, MAX_WIDTH>::load(a.at(0, 0), None);
-                    for j in 0..register_columns::<T, V>() {
-                        sums.add(j, column, b.wrapping_add(self.columns[j]));
+                    self.add_term(&mut sums, a, b);
+                    if k % fetch_gap::<V>() == 0 {
+                        errand(Moment::Gap);
                     }
                     errand(Moment::Term(k));
+
                     (k, a, b) = (k + 1, a.from(0, 1), b.wrapping_add(self.term_step));
                     if k == end {
                         break;
@@ -121,6 +151,23 @@ impl<T: Number> Right<T> {
                 first = first.wrapping_add(self.group_step);
             }
             sums
+        }
+    }
+
+    /// Adds the first column of `a` times the row at `b`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    unsafe fn add_term<V: Vector<Real = T::Real>, const HEIGHT: usize>(
+        &self,
+        sums: &mut Sums<T, V, HEIGHT, MAX_WIDTH>,
+        a: Dense<T>,
+        b: *const T,
+    ) {
+        // SAFETY: the caller's.
+        unsafe {
+            let column = Sums::<T, V, HEIGHT, MAX_WIDTH>::load(a.at(0, 0), None);
+            for j in 0..register_columns::<T, V>() {
+                sums.add(j, column, b.wrapping_add(self.columns[j]));
+            }
         }
     }
 }
@@ -226,10 +273,8 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
                 self.a.depth,
                 #[inline(always)]
                 |moment| match moment {
-                    Moment::Term(k) => {
-                        ahead.advance();
-                        each_term(k);
-                    }
+                    Moment::Gap => ahead.advance(),
+                    Moment::Term(k) => each_term(k),
                     Moment::Group(k) => {
                         ahead.wrap();
                         // Two columns at a time: all at once would stall the loop.

@@ -98,7 +98,9 @@ impl Plan {
         let depth = even_part(problem.depth, if size == 16 { 256 } else { 512 }, 8);
         let rows = rows_in_cache(micro, m, depth);
         let span = a.grid.across.unsigned_abs().saturating_mul(depth * size);
-        let pack_a = must_pack_a || !(span <= 128 * KIB || depth <= 32 && n <= 4 * micro.width);
+        let pack_a = must_pack_a
+            || repays_packing(micro, m) && n >= 64
+            || !(span <= 128 * KIB || depth <= 32 && n <= 4 * micro.width);
         let pack_b = packs_b(micro, problem, m);
         let most_cols = match (pack_b, m <= rows) {
             (true, true) => 128,
@@ -135,7 +137,13 @@ fn rows_in_cache<T>(micro: &Micro<T>, m: usize, depth: usize) -> usize {
     even_part(m, panels * micro.height(), micro.height())
 }
 
-/// The microkernel reads `B` where it lies if each column is a stream, or it is small or little used.
+/// Whether `m` rows gain more from the microkernel for packed panels than packing `B` costs.
+#[inline]
+fn repays_packing<T>(micro: &Micro<T>, m: usize) -> bool {
+    micro.prefers_packed() && m >= 128
+}
+
+/// Otherwise `B` is read where it lies if each column is a stream, or it is small or little used.
 #[inline]
 fn packs_b<T>(micro: &Micro<T>, problem: &Problem<T>, m: usize) -> bool {
     let stride = problem.b.grid.across.unsigned_abs();
@@ -143,7 +151,9 @@ fn packs_b<T>(micro: &Micro<T>, problem: &Problem<T>, m: usize) -> bool {
         .saturating_mul(problem.depth)
         .saturating_mul(size_of::<T>());
     let little_used = problem.depth <= 32 && m <= 2 * HEIGHT * micro.lanes;
-    problem.b.mirror.is_some() || !(stride == 1 || span <= 128 * KIB || little_used)
+    problem.b.mirror.is_some()
+        || repays_packing(micro, m)
+        || !(stride == 1 || span <= 128 * KIB || little_used)
 }
 
 /// The threads that are worth waking for so many multiply-adds.

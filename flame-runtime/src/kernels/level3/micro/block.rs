@@ -84,6 +84,8 @@ impl<T: Number> Micro<T> {
         };
         // A strip may have fewer tiles than the panel has parts, so each fetches two.
         tile.ahead_gap = ahead_step.wrapping_mul(self.width as isize / 2);
+        tile.packed = block.a.first.across == self.height() as isize
+            && (b.first.down, b.first.across) == (1, self.width as isize);
         let plain = block.c.down == 1 && block.band.covers(block.nrows, block.ncols);
         let (mut left, mut panel) = (0, b.first.start);
         while left < block.ncols && block.nrows > 0 {
@@ -147,6 +149,7 @@ impl<T: Number> Micro<T> {
             conj_b: block.conj_b,
             fetch: block.fetch_c,
             ahead_gap: 0,
+            packed: false,
             alpha: block.alpha,
             old: Old::times(block.beta),
         }
@@ -154,7 +157,14 @@ impl<T: Number> Micro<T> {
 
     /// The microkernel for a tile of this shape.
     #[inline(always)]
-    fn kernel(&self, nrows: usize, ncols: usize) -> Update<T> {
+    fn kernel(&self, nrows: usize, tile: &Tile<T>) -> Update<T> {
+        let ncols = tile.ncols;
+        if let Some(kernel) = self.update_packed
+            && tile.packed
+            && (nrows, ncols) == (self.height(), self.width)
+        {
+            return kernel;
+        }
         let kernels = &self.update[self.registers(nrows) - 1];
         match (nrows & (self.lanes - 1) != 0, 2 * ncols > self.width) {
             (true, _) => kernels.ragged,
@@ -171,14 +181,14 @@ impl<T: Number> Micro<T> {
         // SAFETY: the caller's.
         unsafe {
             if rows > height {
-                let kernel = self.kernel(height, tile.ncols);
+                let kernel = self.kernel(height, tile);
                 while rows > height {
                     kernel(tile, a, strip.b, c, ahead);
                     (a, c) = (a.wrapping_offset(block.a.step), c.wrapping_add(height));
                     (ahead, rows) = (ahead.wrapping_offset(strip.ahead_step), rows - height);
                 }
             }
-            self.kernel(rows, tile.ncols)(tile, a, strip.b, c, ahead);
+            self.kernel(rows, tile)(tile, a, strip.b, c, ahead);
         }
     }
 
@@ -215,7 +225,7 @@ impl<T: Number> Micro<T> {
                 block.c.from(top, strip.left),
                 block.band.seen_from(top, strip.left),
             );
-            let kernel = self.kernel(shape.0, shape.1);
+            let kernel = self.kernel(shape.0, tile);
             // SAFETY: the caller's, and a tile fits the spill.
             unsafe {
                 if c.down == 1 && band.covers(shape.0, shape.1) {

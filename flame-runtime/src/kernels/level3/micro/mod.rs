@@ -36,6 +36,8 @@ pub(crate) struct Micro<T> {
     pub width: usize,
     /// By height in registers, from 1.
     update: [Updates<T>; HEIGHT],
+    /// [`tile::update_packed`], where tiles are so small that the loop's own instructions count.
+    update_packed: Option<Update<T>>,
     merge: unsafe fn(&Merge<T>),
     substitute: [unsafe fn(&Substitution<T>); HEIGHT],
     /// [`pack::pack`] for panels as high as a tile.
@@ -60,6 +62,12 @@ impl<T> Micro<T> {
     #[inline(always)]
     pub fn height(&self) -> usize {
         HEIGHT * self.lanes
+    }
+
+    /// Whether packed panels are multiplied faster than any others.
+    #[inline(always)]
+    pub fn prefers_packed(&self) -> bool {
+        self.update_packed.is_some()
     }
 
     /// The registers that `rows` fill, without a division.
@@ -103,6 +111,10 @@ macro_rules! micro {
                 // SAFETY: the caller's, here and below.
                 unsafe { tile::update::<T, V, H, W, RAGGED>(tile, a, b, c, ahead) }
             }
+            unsafe fn update_packed(tile: &Tile<T>, a: *const T, b: *const T, c: *mut T, ahead: *const T) {
+                // SAFETY: as above.
+                unsafe { tile::update_packed::<T, V, $width>(tile, a, b, c, ahead) }
+            }
             unsafe fn merge(job: &Merge<T>) {
                 // SAFETY: as above.
                 unsafe { tile::merge::<T, V>(job) }
@@ -131,6 +143,7 @@ macro_rules! micro {
             lanes: LANES,
             width: WIDTH,
             update: [updates::<1>(), updates::<2>(), updates::<3>()],
+            update_packed: if $width == 4 { Some(update_packed) } else { None },
             merge,
             substitute: [substitute::<1>, substitute::<2>, substitute::<3>],
             pack_left: pack::<{ HEIGHT * LANES }>,

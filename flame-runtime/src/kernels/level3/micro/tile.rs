@@ -1,5 +1,6 @@
 //! The microkernel of a product.
 
+use super::HEIGHT;
 use super::sums::{Stream, Sums, for_each_column};
 use crate::kernels::level3::grid::Grid;
 use crate::kernels::level12::Number;
@@ -10,6 +11,8 @@ use crate::simd::{Simd, Vector, prefetch};
 const FETCH_GAP: usize = 4;
 /// The cache lines of the next panel of `B` that are fetched at once, from each of two runs.
 const LINES_AHEAD: usize = 4;
+/// The terms in one turn of [`update_packed`]'s loop.
+const UNROLLED: usize = 4;
 
 /// `C := alpha * A * B + beta * C` for one tile, but for the addresses.
 ///
@@ -27,6 +30,8 @@ pub(super) struct Tile<T> {
     pub fetch: bool,
     /// From the run of entries that is fetched ahead to a second one.
     pub ahead_gap: isize,
+    /// Whether the panels of both factors lie as packing leaves them.
+    pub packed: bool,
     pub alpha: T,
     pub old: Old<T>,
 }
@@ -86,10 +91,7 @@ pub(super) unsafe fn update<
             if tile.fetch {
                 count = count.min(LINES_AHEAD * line);
                 if unfetched > 0 {
-                    for i in (0..H * lanes).step_by(line) {
-                        prefetch(column.wrapping_add(i));
-                    }
-                    prefetch(column.wrapping_add(H * lanes - 1));
+                    prefetch_run(column, H * lanes);
                     column = column.wrapping_offset(tile.c_across);
                     (unfetched, count) = (unfetched - 1, count.min(FETCH_GAP));
                 }
@@ -106,9 +108,68 @@ pub(super) unsafe fn update<
             terms -= count;
         }
 
+        finish(tile, &sums, (c, tile.ncols), mask);
+    }
+}
+
+/// [`update`] for a whole tile of packed panels. Its strides are constants and its loop is
+/// unrolled, which leaves few instructions besides the multiplications.
+///
+/// # Safety
+/// The same, and the tile and its panels are such ones.
+#[inline(always)]
+pub(super) unsafe fn update_packed<T: Number, V: Vector<Real = T::Part>, const W: usize>(
+    tile: &Tile<T>,
+    a: *const T,
+    b: *const T,
+    c: *mut T,
+    mut ahead: *const T,
+) {
+    let (height, width) = (HEIGHT * Simd::<T, V>::LANES, W / T::PARTS);
+    let stream = Stream::new(height as isize, Grid::dense(b.cast_mut(), width).t(), width);
+    for j in 0..width as isize {
+        let column = c.wrapping_offset(tile.c_across.wrapping_mul(j));
+        prefetch_run(column, height);
+    }
+    // SAFETY: the caller's.
+    unsafe {
+        let (mut sums, mut places) = (Sums::<T, V, HEIGHT, W>::zero(), [a, b]);
+        for _ in 0..tile.depth / UNROLLED {
+            prefetch(ahead);
+            ahead = ahead.wrapping_add(UNROLLED);
+            for_each_column!(_term < UNROLLED, UNROLLED => {
+                sums.add_terms(&stream, &mut places, 1, None);
+            });
+        }
+        sums.add_terms(&stream, &mut places, tile.depth % UNROLLED, None);
+        finish(tile, &sums, (c, width), None);
+    }
+}
+
+#[inline(always)]
+fn prefetch_run<T>(start: *const T, len: usize) {
+    for i in (0..len).step_by(64 / size_of::<T>()) {
+        prefetch(start.wrapping_add(i));
+    }
+    prefetch(start.wrapping_add(len - 1));
+}
+
+/// `C := alpha * sums + beta * C`, in the first `ncols` columns.
+///
+/// # Safety
+/// As for [`update`].
+#[inline(always)]
+unsafe fn finish<T: Number, V: Vector<Real = T::Part>, const H: usize, const W: usize>(
+    tile: &Tile<T>,
+    sums: &Sums<T, V, H, W>,
+    (c, ncols): (*mut T, usize),
+    mask: Option<V::Mask>,
+) {
+    let lanes = Simd::<T, V>::LANES;
+    // SAFETY: the caller's.
+    unsafe {
         let alpha = Simd::splat(tile.alpha);
         let Tile {
-            ncols,
             c_across,
             conj_a,
             conj_b,
