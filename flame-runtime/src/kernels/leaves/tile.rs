@@ -7,6 +7,7 @@ use std::mem::MaybeUninit;
 use super::Number;
 use super::dense::Dense;
 use crate::Scalar;
+use crate::kernels::level3::micro::for_each_column;
 use crate::simd::{Simd, Vector, prefetch};
 
 /// The most columns of any tile.
@@ -248,13 +249,13 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
                         prefetch(a.at((2 * TALL + i) * Self::LANES, k));
                     }
                 }
-                for (j, &offset) in offsets[..self.width].iter().enumerate() {
-                    let scalar = *b.at(k, 0).wrapping_offset(offset);
+                for_each_column!(j < self.width, MAX_WIDTH => {
+                    let scalar = *b.at(k, 0).wrapping_offset(offsets[j]);
                     for (i, x) in column.iter().enumerate() {
                         self.columns[j][i] = x.subtract_from(self.columns[j][i], scalar);
                         self.columns[j][i].0.settle();
                     }
-                }
+                });
             }
         }
     }
