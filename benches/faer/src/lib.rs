@@ -1,8 +1,8 @@
 //! faer's in-place routines behind the Fortran symbols that the harness calls.
 //!
 //! Workspace is kept between calls, so faer pays for no allocation. Only what the harness asks for
-//! is supported: f64, and the lower triangle for Cholesky. Every function is unsafe in the usual
-//! way: its pointers are valid for the sizes that LAPACK specifies.
+//! is supported, and only in f64. Every function is unsafe in the usual way: its pointers are valid
+//! for the sizes that LAPACK specifies.
 #![allow(clippy::missing_safety_doc, clippy::too_many_arguments)]
 
 use std::cell::RefCell;
@@ -106,9 +106,10 @@ pub unsafe extern "C" fn dgetrf_(
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn dpotrf_(_lower: &u8, n: &i32, a: *mut f64, lda: &i32, info: &mut i32) {
+pub unsafe extern "C" fn dpotrf_(uplo: &u8, n: &i32, a: *mut f64, lda: &i32, info: &mut i32) {
     // SAFETY: the caller's.
     let a = unsafe { matrix(a, *n, *n, *lda) };
+    let a = if *uplo == b'U' { a.transpose_mut() } else { a };
     let needed = llt::cholesky_in_place_scratch::<f64>(a.nrows(), *PAR, Default::default());
     let outcome = with_stack(needed, |stack| {
         llt::cholesky_in_place(a, Default::default(), *PAR, stack, Default::default())
