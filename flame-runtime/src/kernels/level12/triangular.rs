@@ -103,8 +103,27 @@ fn sweep<T: Number>(a: Triangular<'_, T>, x: &mut [T], solve: bool) {
     }
 }
 
+/// A solve with a whole block is compiled for each triangle, so that `x` stays in registers.
 #[inline(never)]
 fn diagonal_block<T: Number>(a: Triangular<'_, T>, x: &mut [T], solve: bool) {
+    let whole = solve && !a.conj && a.shape() == (PANEL, PANEL);
+    let Some(x) = x.as_mut_array::<PANEL>().filter(|_| whole) else {
+        return entry_by_entry(a, x, solve);
+    };
+    let (mut held, known) = (*x, |uplo| Triangular {
+        uplo,
+        conj: false,
+        ..a
+    });
+    match a.uplo {
+        Uplo::Lower => entry_by_entry(known(Uplo::Lower), &mut held, true),
+        Uplo::Upper => entry_by_entry(known(Uplo::Upper), &mut held, true),
+    }
+    *x = held;
+}
+
+#[inline(always)]
+fn entry_by_entry<T: Number>(a: Triangular<'_, T>, x: &mut [T], solve: bool) {
     let (n, stored) = (
         x.len(),
         Operand {
