@@ -149,7 +149,10 @@ fn a_file_that_contradicts_its_operand_is_refused() {
             "lu A=wide",
             "wide: the matrix is 2 x 3, but `A` is n x n, which is square",
         ),
-        ("lu_piv A=wide", "needs m >= n, but m = 2 and n = 3"),
+        (
+            "lu_piv A=wide",
+            "needs m >= n, but m = 2 and n = 3; for this shape, declare the other triangle as the trapezoid",
+        ),
         (
             "trsv L=lower b=pair",
             "pair: the matrix is 2 x 1, but `b` is n x 1, and lower has n = 3",

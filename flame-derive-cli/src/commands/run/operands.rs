@@ -202,7 +202,8 @@ pub fn sizes(
         if let Some((size, source)) = known[long].filter(|&(size, _)| size < sizes[long]) {
             let (name, other) = (&dimensions[long].name, &dimensions[short].name);
             return Err(Failure::input(format!(
-                "{}: the worksheet has a trapezoid, which needs {name} >= {other}, but {name} = {size} and {other} = {}",
+                "{}: the worksheet has a trapezoid, which needs {name} >= {other}, but {name} = {size} and {other} = {}; \
+                 for this shape, declare the other triangle as the trapezoid",
                 source.origin, sizes[short]
             )));
         }
