@@ -125,7 +125,7 @@ impl<T: Number> Right<T> {
                 errand(Moment::Group(k));
                 for_each_column!(term < group::<T, V>(), group::<T, V>() => {
                     self.add_term(&mut sums, a.from(0, term), first.wrapping_add(term * self.term_step));
-                    if term % fetch_gap::<V>() == 0 {
+                    if term.is_multiple_of(fetch_gap::<V>()) {
                         errand(Moment::Gap);
                     }
                     errand(Moment::Term(k + term));
