@@ -7,6 +7,7 @@ use super::grid::Grid;
 use super::micro::{Block, HEIGHT, Panels, Tiled};
 use super::panels::Input;
 use super::tuning::Plan;
+use crate::Scalar;
 use crate::kernels::level12::band::Band;
 
 /// `C := alpha * A * Bᵀ + beta * C` within `band`, where `A` and `B` have `depth > 0` columns.
@@ -41,7 +42,7 @@ impl<T: Copy> Problem<T> {
 
     /// Those of `rows` in which the band meets `cols`.
     #[inline(always)]
-    fn rows_in_band(&self, rows: &Range<usize>, cols: &Range<usize>) -> Range<usize> {
+    pub fn rows_in_band(&self, rows: &Range<usize>, cols: &Range<usize>) -> Range<usize> {
         let end = self.band.rows(cols.end - 1, rows.end).end;
         self.band
             .rows(cols.start, rows.end)
@@ -51,9 +52,35 @@ impl<T: Copy> Problem<T> {
     }
 }
 
+impl<T: Scalar> Problem<T> {
+    /// Some terms of a block of `C`, from panels that begin at its first row, column and term.
+    #[inline(always)]
+    pub fn block(
+        &self,
+        (rows, cols, terms): (&Range<usize>, &Range<usize>, &Range<usize>),
+        a: Panels<T>,
+        b: Panels<T>,
+    ) -> Block<T> {
+        Block {
+            nrows: rows.len(),
+            ncols: cols.len(),
+            depth: terms.len(),
+            a,
+            conj_a: self.a.conj,
+            b,
+            conj_b: self.b.conj,
+            c: self.c.from(rows.start, cols.start),
+            fetch_c: true,
+            band: self.band.seen_from(rows.start, cols.start),
+            alpha: self.alpha,
+            beta: if terms.start == 0 { self.beta } else { T::ONE },
+        }
+    }
+}
+
 /// Consecutive ranges of at most `step`.
 #[inline(always)]
-fn blocks(mut range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn blocks(mut range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
     std::iter::from_fn(move || {
         let block = range.start..range.end.min(range.start + step);
         range.start = block.end;
@@ -124,24 +151,7 @@ pub(super) unsafe fn multiply<T: Tiled>(
                         )
                     }
                 };
-                let block = Block {
-                    nrows: rows.len(),
-                    ncols: cols.len(),
-                    depth: terms.len(),
-                    a,
-                    conj_a: problem.a.conj,
-                    b,
-                    conj_b: problem.b.conj,
-                    c: problem.c.from(rows.start, cols.start),
-                    fetch_c: true,
-                    band: problem.band.seen_from(rows.start, cols.start),
-                    alpha: problem.alpha,
-                    beta: if terms.start == 0 {
-                        problem.beta
-                    } else {
-                        T::ONE
-                    },
-                };
+                let block = problem.block((&rows, &cols, &terms), a, b);
                 // SAFETY: the caller's.
                 unsafe { micro.multiply(&block) };
             }

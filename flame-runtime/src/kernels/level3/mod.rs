@@ -7,6 +7,7 @@
 mod blocked;
 pub(crate) mod buffer;
 pub(crate) mod grid;
+mod in_step;
 mod interface;
 mod leaf;
 pub(crate) mod micro;

@@ -2,9 +2,10 @@
 
 use super::blocked::{Problem, multiply};
 use super::grid::Grid;
+use super::in_step;
 use super::micro::{Block, Micro, Panels, Tiled};
 use super::panels::{Input, Mirror};
-use super::tuning;
+use super::tuning::{self, Plan};
 use crate::kernels::level12::band::{Band, prefers_rows};
 use crate::kernels::{Target, fill, gemv, scal};
 use crate::threads::for_each_task;
@@ -188,12 +189,16 @@ pub(super) fn scale<T: Scalar>(beta: T, uplo: Option<Uplo>, c: FlaObj<'_, T>) {
     }
 }
 
-/// Gives each task a block of `C`, so that no task waits for another.
+/// Unless threads go in step, each task gets a block of `C`, so that none waits for another.
 ///
 /// # Safety
 /// As for [`multiply`], on all of `C`.
 unsafe fn share<T: Tiled>(problem: &Problem<T>, (m, n): (usize, usize), threads: usize) {
     let micro = T::micro();
+    if let Some(plan) = Plan::in_step(micro, problem, (m, n), threads) {
+        // SAFETY: the caller's.
+        return unsafe { in_step::multiply(problem, &plan, (m, n), threads) };
+    }
     let (down, across) = tuning::division(micro, problem, (m, n), threads);
     let rows = down.cut(m, micro.height(), &|rows| rows.len());
     let cols = across.cut(n, micro.width, &|cols| {

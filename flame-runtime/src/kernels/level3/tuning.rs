@@ -115,6 +115,19 @@ impl Plan {
             pack_b,
         }
     }
+
+    /// The plan for threads that share each packed block of `B`, if both operands are packed anyway.
+    pub fn in_step<T: Scalar>(
+        micro: &Micro<T>,
+        problem: &Problem<T>,
+        (m, n): (usize, usize),
+        threads: usize,
+    ) -> Option<Self> {
+        let plan = Self::new(micro, problem, (m, n));
+        // With less work in a step, fetching `B` from another core's cache costs more than it saves.
+        let large = m >= threads * (2 * plan.rows).max(256) && n >= 256 && plan.depth >= 192;
+        (plan.pack_a && plan.pack_b && (large || tiny_blocks() && m > plan.rows)).then_some(plan)
+    }
 }
 
 /// The size of the fewest equal parts of `len` that are at most `most`, a multiple of `step`.
@@ -169,6 +182,9 @@ pub(crate) fn threads<T: Scalar>(work: usize) -> usize {
 
 /// The shortest task that packs an operand which other tasks pack too.
 pub(super) const LEAST_REPACKING: usize = 96;
+
+/// Into how many tasks threads in step cut a last block of rows, each of which packs that block.
+pub(super) const LAST_PIECES: usize = 8;
 
 /// How threads share a dimension that alone is cut.
 pub(super) fn along(len: usize, threads: usize, least: usize) -> Shares {

@@ -142,6 +142,22 @@ fn threaded_calls_inside_rayon_give_the_sequential_result() {
         .for_each(|threads| assert_eq!(with_threads(threads, inexact_result), sequential));
 }
 
+/// Large enough for two threads to go in step with any instruction set's real blocks.
+#[test]
+fn threads_in_step_give_the_exact_product() {
+    let (m, n, depth) = (1003, 257, 1010);
+    let a = Matrix::from_fn(depth, m, |p, i| (i + p) as f64);
+    let b = Matrix::from_fn(n, depth, |j, p| j as f64 - p as f64);
+    let mut c = Matrix::from_fn(m, n, |i, j| (i ^ j) as f64);
+    with_threads(2, || gemm(1.0, a.t(), b.t(), 2.0, &mut c)).unwrap();
+    let k = depth as f64;
+    let (sum, squares) = (k * (k - 1.0) / 2.0, k * (k - 1.0) * (2.0 * k - 1.0) / 6.0);
+    let expected = Matrix::from_fn(m, n, |i, j| {
+        (depth * i * j + 2 * (i ^ j)) as f64 + (j as f64 - i as f64) * sum - squares
+    });
+    assert!(c == expected);
+}
+
 #[test]
 fn a_small_stack_is_enough() {
     let thread = std::thread::Builder::new()

@@ -1,0 +1,104 @@
+//! Goto's loops on threads that go in step, so that `B` is packed once for all of them.
+
+use std::ops::Range;
+
+use super::blocked::{Problem, blocks};
+use super::buffer::Buffer;
+use super::micro::{Panels, Tiled};
+use super::tuning::{LAST_PIECES, Plan};
+use crate::threads::for_each_task;
+
+/// Computes all of `C`, with both operands packed.
+///
+/// # Safety
+/// `A` and `B` can be read, and `C` is this call's alone.
+pub(super) unsafe fn multiply<T: Tiled>(
+    problem: &Problem<T>,
+    plan: &Plan,
+    (m, n): (usize, usize),
+    threads: usize,
+) {
+    let width = T::micro().width;
+    let room = Buffer::<T>::new((plan.cols + width) * plan.depth);
+    for terms in blocks(0..problem.depth, plan.depth) {
+        for cols in blocks(0..n, plan.cols) {
+            let step = Step {
+                problem,
+                cols,
+                terms: terms.clone(),
+                room: &room,
+            };
+            let pieces = step.pieces(4 * threads);
+            // SAFETY: the caller's; pieces are whole panels, and do not overlap.
+            for_each_task(threads, pieces.len(), &|task| unsafe {
+                step.pack_b(pieces[task].clone())
+            });
+            let tasks = step.tasks(m, plan.rows, threads);
+            // SAFETY: the caller's; `B` is packed, and the tasks' blocks of `C` are disjoint.
+            for_each_task(threads, tasks.len(), &|task| unsafe {
+                step.update(&tasks[task])
+            });
+        }
+    }
+}
+
+/// Rows and columns of `C`.
+type Task = (Range<usize>, Range<usize>);
+
+/// One block of `B`, and the room in which it is packed.
+struct Step<'a, T> {
+    problem: &'a Problem<T>,
+    cols: Range<usize>,
+    terms: Range<usize>,
+    room: &'a Buffer<T>,
+}
+
+impl<T: Tiled> Step<'_, T> {
+    /// The columns, in at most `count` runs of whole panels.
+    fn pieces(&self, count: usize) -> Vec<Range<usize>> {
+        let len = self.cols.len().div_ceil(count);
+        blocks(self.cols.clone(), len.next_multiple_of(T::micro().width)).collect()
+    }
+
+    /// Blocks of `height` of the `m` rows. The last go piece by piece, so that threads end together.
+    fn tasks(&self, m: usize, height: usize, threads: usize) -> Vec<Task> {
+        let rows = self.problem.rows_in_band(&(0..m), &self.cols);
+        let whole = rows.len().div_ceil(height).saturating_sub(threads);
+        let mut tasks = Vec::new();
+        for (index, rows) in blocks(rows, height).enumerate() {
+            let pieces = self.pieces(if index < whole { 1 } else { LAST_PIECES });
+            tasks.extend(pieces.into_iter().map(|cols| (rows.clone(), cols)));
+        }
+        tasks
+    }
+
+    /// Where the panel that begins at `col` is packed.
+    fn panel(&self, col: usize) -> *mut T {
+        let before = (col - self.cols.start) * self.terms.len();
+        self.room.contents().cast_mut().wrapping_add(before)
+    }
+
+    /// # Safety
+    /// `cols` begins a panel, and no other thread uses its panels meanwhile.
+    unsafe fn pack_b(&self, cols: Range<usize>) {
+        let (micro, to) = (T::micro(), self.panel(cols.start));
+        let (b, right) = (&self.problem.b, (micro.pack_right, micro.width));
+        // SAFETY: the caller's.
+        unsafe { b.packed(cols, self.terms.clone(), right, to) };
+    }
+
+    /// # Safety
+    /// `cols` begins a panel, all are packed, and that block of `C` is this thread's alone.
+    unsafe fn update(&self, (rows, cols): &Task) {
+        let Self { problem, terms, .. } = self;
+        let micro = T::micro();
+        let left = (micro.pack_left, micro.height());
+        let mut room = Buffer::<T>::new(rows.len().next_multiple_of(micro.height()) * terms.len());
+        let b = Panels::dense(self.panel(cols.start), micro.width, terms.len());
+        // SAFETY: the caller's, and there is room for whole panels.
+        unsafe {
+            let a = (problem.a).packed(rows.clone(), terms.clone(), left, room.start());
+            micro.multiply(&problem.block((rows, cols, terms), a, b));
+        }
+    }
+}
