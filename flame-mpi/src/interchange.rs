@@ -61,13 +61,12 @@ impl<T: Element> DistributedMatrix<'_, T> {
             self.columns.before(span.start)..self.columns.before(span.end),
             Vec::from_iter(own.iter().map(source)),
         );
-        for j in (0..self.local.ncols()).filter(|j| !panel.contains(j)) {
-            places
-                .iter()
-                .zip(&sources)
-                .for_each(|(&i, (entries, at, height))| {
-                    self.local[(i, j)] = entries[at + j * height]
-                });
+        let height = self.local.nrows().max(1);
+        let columns = self.local.as_mut_slice().chunks_mut(height).enumerate();
+        for (j, column) in columns.filter(|(j, _)| !panel.contains(j)) {
+            for (&i, (entries, at, height)) in places.iter().zip(&sources) {
+                column[i] = entries[at + j * height];
+            }
         }
         let sources = Vec::from_iter(span.clone().map(|row| source(&row)));
         Matrix::from_fn(span.len(), self.local.ncols() - panel.end, |i, j| {

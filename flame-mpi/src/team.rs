@@ -142,18 +142,24 @@ impl Team {
         let mut packets = vec![own];
         while packets.len() < size {
             let distance = packets.len();
-            let mut bundle = Packet::bundle(&packets[..distance.min(size - distance)]);
-            self.post(&mut bundle, 1);
+            let count = distance.min(size - distance);
+            // A lone packet goes as it is, which saves a copy at each end.
+            let mut bundle = (count > 1).then(|| Packet::bundle(&packets[..count]));
+            let message = bundle.as_mut().unwrap_or(&mut packets[0]);
+            self.post(message, 1);
             let received = mpi::request::scope(|scope| {
                 let send = self
                     .process((rank + size - distance) % size)
-                    .immediate_send(scope, bundle.0.as_slice());
+                    .immediate_send(scope, message.0.as_slice());
                 let received = self.receive((rank + distance) % size, 0);
                 send.wait();
                 received
             });
             drop(bundle);
-            packets.extend(received.unbundle());
+            match count {
+                1 => packets.push(received),
+                _ => packets.extend(received.unbundle()),
+            }
         }
         packets.rotate_right(rank);
         packets
