@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::{Command, Output};
 
-use flame_derive_cli::files::{AnyMatrix, read_matrix, write_matrix};
+use flame_io::{AnyMatrix, read_matrix, write_matrix};
 use flame_linalg::{Complex, Matrix, Scalar, Stability, gallery, matrix};
 
 /// A rank that hangs makes `mpirun` give up with another status.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use flame_derive_cli::files::{AnyMatrix, Complex64, Layout, Sink, check_memory, read_into};
+use flame_io::{AnyMatrix, Complex64, Layout, Sink, check_memory, read_into};
 use flame_mpi::{DistributedMatrix, Grid, Result};
 use flame_runtime::Matrix;
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use flame_derive_cli::files::{AnyMatrix, Entries, Format, write_matrix};
+use flame_io::{AnyMatrix, Entries, Format, write_matrix};
 use flame_mpi::{DistributedLu, Error, Grid, Result};
 use flame_runtime::{FlaRef, Matrix};
 

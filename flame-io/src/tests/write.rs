@@ -6,7 +6,7 @@ use std::path::Path;
 use flame_runtime::Matrix;
 
 use super::shown;
-use crate::files::{
+use crate::{
     AnyMatrix, Complex64, Entries, OutputSet, create_file, read_matrix, write_file, write_matrix,
 };
 

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use flame_runtime::FlaRef;
 use flate2::{Compression, write::GzEncoder};
-use npyz::{AutoSerialize, Order, WriteOptions, WriterBuilder};
 
 use super::error::{Fault, FileError, quote};
 use super::{Complex64, write_file};
@@ -118,12 +117,10 @@ impl Format {
             .write(&mut packed, entries)?;
             return packed.into_inner()?.try_finish();
         }
-        match (self.syntax, entries) {
-            (Syntax::Market, _) => market(out, entries),
-            (Syntax::Delimited(delimiter), _) => delimited(out, entries, delimiter),
-            (Syntax::Npy, Entries::Real(a)) => npy(out, entries, |i, j| a[(i, j)]),
-            (Syntax::Npy, Entries::Complex(a)) => npy(out, entries, |i, j| a[(i, j)]),
-            (Syntax::Npy, Entries::Integers(column)) => npy(out, entries, |i, _| column[i] as i64),
+        match self.syntax {
+            Syntax::Market => market(out, entries),
+            Syntax::Delimited(delimiter) => delimited(out, entries, delimiter),
+            Syntax::Npy => npy(out, entries),
         }
     }
 }
@@ -179,24 +176,26 @@ fn delimited(out: &mut dyn Write, entries: Entries<'_>, delimiter: char) -> io::
     Ok(())
 }
 
-fn npy<T: AutoSerialize>(
-    out: &mut dyn Write,
-    entries: Entries<'_>,
-    entry: impl Fn(usize, usize) -> T,
-) -> io::Result<()> {
+fn npy(out: &mut dyn Write, entries: Entries<'_>) -> io::Result<()> {
     let (rows, cols) = entries.shape();
-    let shape = [rows as u64, cols as u64];
-    // NumPy indexes with 1-D arrays.
-    let dimensions = if matches!(entries, Entries::Integers(_)) {
-        1
-    } else {
-        2
+    let (element, shape) = match entries {
+        Entries::Real(_) => ("<f8", format!("({rows}, {cols})")),
+        Entries::Complex(_) => ("<c16", format!("({rows}, {cols})")),
+        // NumPy indexes with 1-D arrays.
+        Entries::Integers(_) => ("<i8", format!("({rows},)")),
     };
-    let options = WriteOptions::new()
-        .default_dtype()
-        .order(Order::Fortran)
-        .shape(&shape[..dimensions]);
-    let mut writer = options.writer(out).begin_nd()?;
-    writer.extend(entries.by_columns().map(|(i, j)| entry(i, j)))?;
-    writer.finish()
+    let header = format!("{{'descr': '{element}', 'fortran_order': True, 'shape': {shape}, }}");
+    // Version 1.0, and a header of 118 bytes, so that the data starts at a multiple of 64.
+    out.write_all(super::npy::MAGIC)?;
+    out.write_all(&[1, 0, 118, 0])?;
+    writeln!(out, "{header:117}")?;
+    entries.by_columns().try_for_each(|(i, j)| match entries {
+        Entries::Real(a) => out.write_all(&a[(i, j)].to_le_bytes()),
+        Entries::Complex(a) => out.write_all(
+            [a[(i, j)].re, a[(i, j)].im]
+                .map(f64::to_le_bytes)
+                .as_flattened(),
+        ),
+        Entries::Integers(column) => out.write_all(&(column[i] as i64).to_le_bytes()),
+    })
 }

@@ -1,7 +1,7 @@
 //! One line of a table to its cells.
 
-use crate::files::error::quote;
-use crate::files::number::{self, Mark};
+use crate::error::quote;
+use crate::number::{self, Mark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Delimiter {

@@ -1,8 +1,8 @@
 //! Deciding between decimal points and decimal commas, for the table as a whole.
 
 use super::cells::{Delimiter, is_missing};
-use crate::files::error::{Fault, quote};
-use crate::files::number::{self, Mark};
+use crate::error::{Fault, quote};
+use crate::number::{self, Mark};
 
 /// A line number, and a cell of that line in quotes.
 type Witness = Option<(usize, String)>;

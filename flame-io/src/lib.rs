@@ -1,5 +1,8 @@
 //! Reading and writing files: matrices in three formats, text in any common encoding, and outputs
 //! that appear whole or not at all. `docs/files.md` describes the formats.
+//!
+//! The commands are the stable interface; the items here may change in any release.
+#![forbid(unsafe_code)]
 
 mod delimited;
 mod dense;

@@ -1,8 +1,8 @@
 //! Finding the table below its title and header.
 
 use super::cells::{Delimiter, is_filler, is_missing, is_number, is_punctuation};
-use crate::files::error::{Fault, quote};
-use crate::files::lines::Lines;
+use crate::error::{Fault, quote};
+use crate::lines::Lines;
 
 /// More lines of words than this are not a heading.
 const LONGEST_PREAMBLE: usize = 100;

@@ -2,6 +2,7 @@
 
 mod delimited;
 mod market;
+mod memory;
 mod npy;
 mod text;
 mod write;
@@ -45,4 +46,15 @@ fn refuses(bytes: impl AsRef<[u8]>, expected: &str) {
         message.contains("input") && message.contains(expected),
         "{message}"
     );
+}
+
+/// The file gives `expected`, and some remark holds each of `remarks`.
+#[track_caller]
+fn warns(bytes: impl AsRef<[u8]>, expected: &str, remarks: &[&str]) {
+    let (matrix, found) = read_named("input", bytes.as_ref()).unwrap();
+    assert_eq!(shown(&matrix), expected);
+    let found: Vec<_> = found.iter().map(FileError::to_string).collect();
+    for remark in remarks {
+        assert!(found.iter().any(|one| one.contains(remark)), "{found:?}");
+    }
 }

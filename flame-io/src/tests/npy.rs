@@ -1,4 +1,4 @@
-use super::{reads, refuses};
+use super::{reads, refuses, warns};
 
 fn file(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': {descr}, 'fortran_order': {fortran}, 'shape': {shape}, }}\n");
@@ -84,10 +84,6 @@ fn faults_name_their_cause() {
         "ends after 3 of its 4 entries",
     );
     refuses(
-        file("'|u1'", "False", "(1,)", &[1, 2]),
-        "more data after the array",
-    );
-    refuses(
         file("'|u1'", "False", "(1, 1, 1)", &[1]),
         "has 3 dimensions",
     );
@@ -117,4 +113,40 @@ fn faults_name_their_cause() {
     );
     refuses(b"\x93NUMPY\x01", "ends inside it");
     refuses(b"PK\x03\x04", "zip archive");
+}
+
+#[test]
+fn types_are_spelt_as_numpy_allows() {
+    let double = 1.5_f64.to_ne_bytes();
+    for name in ["=f8", "f8", "|f8", "float64", "d", "=d", "double", "float"] {
+        reads(file(&format!("'{name}'"), "False", "(1,)", &double), "1.5");
+    }
+    for (name, data, expected) in [
+        ("'<d'", &1.5_f64.to_le_bytes()[..], "1.5"),
+        ("\">f\"", &1.5_f32.to_be_bytes(), "1.5"),
+        ("'<e'", &[1, 0x80], "-0.00000005960464477539063"),
+        ("'<e'", &[0, 0x7c], "inf"),
+        ("'i1'", &[0xfe], "-2"),
+        ("'b'", &[0xfe], "-2"),
+        ("u'B'", &[0xfe], "254"),
+        ("'?'", &[2], "1"),
+        ("'bool'", &[0], "0"),
+        ("'uint16'", &7_u16.to_ne_bytes(), "7"),
+        ("'complex128'", &[double, double].concat(), "1.5+1.5i"),
+    ] {
+        reads(file(name, "False", "(1,)", data), expected);
+    }
+}
+
+#[test]
+fn what_is_left_out_or_rounded_earns_a_remark() {
+    let one = file("'|u1'", "False", "(1,)", &[1]);
+    warns([&one[..], b"\n"].concat(), "1", &["after the array"]);
+    warns([&one[..], &one].concat(), "1", &["only the first"]);
+    let odd = ((1_i64 << 53) + 1).to_le_bytes();
+    warns(
+        file("'<i8'", "False", "()", &odd),
+        "9007199254740992",
+        &["9007199254740993"],
+    );
 }

@@ -55,7 +55,7 @@ fn read(path: &Path, sink: &mut dyn Sink) -> Result<Vec<Fault>, Fault> {
     let file = rewindable(File::open(path)?)?;
     let (head, stream) = peek(contents(&file)?)?;
     if head.starts_with(npy::MAGIC) {
-        return npy::read(stream, sink).map(|()| Vec::new());
+        return npy::read(stream, sink);
     }
     refuse_other_formats(&head)?;
     let mut lines = Lines::new(stream)?;

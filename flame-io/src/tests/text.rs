@@ -1,5 +1,5 @@
 use super::{reads, refuses};
-use crate::files::{decode_text, read_text};
+use crate::{decode_text, read_text};
 
 /// `text` in every Unicode encoding and with every kind of line end.
 fn encodings(text: &str) -> Vec<Vec<u8>> {
@@ -26,6 +26,14 @@ fn every_encoding_gives_the_same_text() {
         "n × n, A’, é"
     );
     assert_eq!(decode_text(b"").unwrap(), "");
+}
+
+#[test]
+fn a_surrogate_pair_may_straddle_two_blocks() {
+    let text = format!("{}{}", "a".repeat(501), "𝐀".repeat(40_000));
+    for bytes in encodings(&text) {
+        assert!(decode_text(&bytes).unwrap() == text);
+    }
 }
 
 #[test]

@@ -1,0 +1,88 @@
+//! Refusing a size before it is allocated.
+
+/// Below this many bytes, asking the system costs more than the allocation.
+const SMALL: f64 = 32e6;
+
+/// Checks that `rows x cols` entries of `entry_bytes` each can be held.
+///
+/// # Errors
+/// A sentence that names the memory needed.
+pub fn check_memory(rows: usize, cols: usize, entry_bytes: usize) -> Result<(), String> {
+    // An empty matrix counts as one row or column: its pivots and its loops are that long.
+    let needed = rows.max(1) as f64 * cols.max(1) as f64 * entry_bytes as f64;
+    if needed < SMALL {
+        return Ok(());
+    }
+    let obstacle = match available() {
+        Some(free) if needed > free => format!("{} is available", in_units(free)),
+        _ if Vec::<u8>::new().try_reserve_exact(needed as usize).is_err() => {
+            "this process may not use so much".to_owned()
+        }
+        _ => return Ok(()),
+    };
+    Err(format!(
+        "a dense {rows} x {cols} matrix needs {} of memory, but {obstacle}",
+        in_units(needed)
+    ))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn available() -> Option<f64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    let free = system.available_memory();
+    (free > 0).then_some(free as f64)
+}
+
+#[cfg(target_os = "linux")]
+fn available() -> Option<f64> {
+    linux_available(&|path| std::fs::read_to_string(path).ok())
+}
+
+/// The least that the machine, or any control group around this process, has left. `read` gives
+/// the text of a file.
+#[cfg(any(target_os = "linux", test))]
+pub(super) fn linux_available(read: &dyn Fn(&std::path::Path) -> Option<String>) -> Option<f64> {
+    use std::path::Path;
+
+    let field = |path: &Path, name: &str| -> Option<f64> {
+        let text = read(path)?;
+        let mut words = text.split_whitespace();
+        words.find(|word| *word == name)?;
+        words.next()?.parse().ok()
+    };
+    let machine = field(Path::new("/proc/meminfo"), "MemAvailable:").map(|kb| kb * 1024.0);
+    let groups = read(Path::new("/proc/self/cgroup")).unwrap_or_default();
+    let versions = [
+        ("::/", "/sys/fs/cgroup", "memory.max", "anon"),
+        (
+            ":memory:/",
+            "/sys/fs/cgroup/memory",
+            "memory.limit_in_bytes",
+            "total_rss",
+        ),
+    ];
+    let mut left = Vec::from_iter(machine);
+    for (tag, root, limit, used) in versions {
+        let own = groups.lines().find_map(|line| line.split_once(tag));
+        for group in Path::new(own.map_or("", |(_, own)| own)).ancestors() {
+            let folder = Path::new(root).join(group);
+            let limit = read(&folder.join(limit)).and_then(|text| text.trim().parse::<f64>().ok());
+            // The page cache does not count as used, since the group would give it up.
+            let used = field(&folder.join("memory.stat"), used).unwrap_or(0.0);
+            left.extend(limit.map(|limit| (limit - used).max(0.0)));
+        }
+    }
+    left.into_iter().reduce(f64::min)
+}
+
+pub(super) fn in_units(bytes: f64) -> String {
+    let mut amount = bytes;
+    for unit in ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"] {
+        if amount < 1000.0 {
+            return format!("{} {unit}", (amount * 10.0).round() / 10.0);
+        }
+        amount /= 1000.0;
+    }
+    format!("{bytes:.1e} bytes")
+}
