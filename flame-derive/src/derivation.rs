@@ -6,9 +6,8 @@ use crate::check::{Checker, Judgement, Verdict};
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::exact::{Count, Replayer};
 use crate::notation::unused_name;
-use crate::partitioning::Partitioning;
+use crate::search::{Partitioning, Variant};
 use crate::specification::Specification;
-use crate::variant::Variant;
 use crate::{limits, search, syntax};
 
 /// All that follows from a worksheet.

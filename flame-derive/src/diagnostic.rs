@@ -82,6 +82,15 @@ impl Fault {
     }
 }
 
+/// Where the method stopped, if a search for another way depends on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Obstacle {
+    /// Two tasks each need what the other overwrites. Workspace would remove this.
+    SharedStorage,
+    /// An invariant is feasible, but its update has a block equation that cannot be solved.
+    UnsolvedBlock,
+}
+
 /// One mistake.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -95,6 +104,7 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// What should stand there. A grader may withhold it.
     pub answer: Option<String>,
+    pub(crate) obstacle: Option<Obstacle>,
 }
 
 impl Diagnostic {
@@ -105,7 +115,13 @@ impl Diagnostic {
             message: message.into(),
             help: None,
             answer: None,
+            obstacle: None,
         }
+    }
+
+    pub(crate) fn because(mut self, obstacle: Obstacle) -> Self {
+        self.obstacle = Some(obstacle);
+        self
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {

@@ -17,45 +17,56 @@
 //! the worksheet language, are the stable interface; the items here may change in any release.
 #![forbid(unsafe_code)]
 
-mod algorithm;
-mod check;
-mod cost;
-mod derivation;
-mod diagnostic;
-mod exact;
-mod invariant;
-mod layout;
+// What every stage speaks.
 pub mod limits;
-mod lower;
-pub mod notation;
-mod partitioning;
-mod pme;
-mod problem;
-pub mod rust;
-mod search;
-mod sizes;
-mod specification;
-mod staging;
-mod state;
-mod structure;
-mod syntax;
-mod tasks;
-mod update;
-mod variant;
 
-pub use algorithm::{
-    Algorithm, Callee, Coefficient, Kernel, Op, Routine, Statement, Sweep, Target, Temporary,
-};
+mod diagnostic;
+
+mod structure;
+
+pub mod notation;
+
+// The stages, in the order of the data. Each uses only those above it.
+mod syntax;
+
+mod problem;
+
+mod specification;
+
+mod partition;
+
+mod pme;
+
+mod tasks;
+
+mod invariant;
+
+mod algorithm;
+
+mod update;
+
+mod search;
+
+mod cost;
+
+mod exact;
+
+mod check;
+
+mod derivation;
+
+pub mod rust;
+
+pub use algorithm::{Algorithm, Callee, Coefficient, Kernel, Op, Routine, Statement, Temporary};
 pub use check::{Subject, Verdict};
 pub use cost::{Cost, IterationCost, Polynomial};
 pub use derivation::{Derivation, Report, check, derive, derive_variant};
 pub use diagnostic::{Diagnostic, Fault, Span, closest};
 pub use exact::Count;
-pub use layout::{Block, Extent, Layout, Place, Read};
-pub use partitioning::{Partitioning, Rejection};
-pub use problem::{Access, DimId, Dimension, Problem, Store, StoreId};
+pub use invariant::{BlockState, Progress, State};
+pub use partition::{Block, Layout, Place, Read, Sweep, Target};
+pub use problem::{Access, DimId, Dimension, Extent, Problem, Store, StoreId};
+pub use search::{Partitioning, Rejection, Variant};
 pub use specification::{Operand, Specification};
-pub use state::{BlockState, Progress, State};
 pub use structure::{Flavour, Half, Region, Side, Structure};
 pub use syntax::Role;
-pub use variant::Variant;

@@ -1,9 +1,10 @@
 //! What an algorithm takes for granted about its operands.
 
 use super::{Algorithm, Callee, Coefficient, Op, Routine};
-use crate::layout::{Extent, Place, Read};
 use crate::notation::{Expr, ExprKind, Function, Signed, Symbol};
-use crate::problem::{DimId, Problem};
+use crate::partition::{Place, Read};
+use crate::problem::{DimId, Extent, Problem};
+use crate::structure::Flavour;
 
 /// An index that runs over the entries of some part. Equal numbers are the same index.
 type Index = usize;
@@ -32,7 +33,7 @@ impl Routine {
                 long.name, problem.dimensions[long.at_least?].name
             ))
         });
-        let reals = (problem.flavour == crate::Flavour::Real).then(|| {
+        let reals = (problem.flavour == Flavour::Real).then(|| {
             "all numbers are real, since the worksheet mixes transposes and adjoints".to_owned()
         });
         trapezoids.chain(reals).chain(walk.found).collect()
@@ -117,7 +118,7 @@ impl Site<'_> {
                     value: problem.values.iter().position(holds_diagonal),
                     ..Read::general(*target)
                 });
-                let when = if *positive || problem.flavour == crate::Flavour::Real {
+                let when = if *positive || problem.flavour == Flavour::Real {
                     ""
                 } else {
                     " (in real arithmetic)"

@@ -1,7 +1,7 @@
 //! Which BLAS-style kernel a statement is, by its shape.
 
 use super::{Callee, Op};
-use crate::layout::{Layout, Read};
+use crate::partition::{Block, Layout, Read};
 use crate::structure::{Region, Structure};
 
 /// The kernel behind a statement. Each `Sy..` is the Hermitian kernel under
@@ -48,8 +48,7 @@ impl Kernel {
         let vector_or = |is_vector: bool, vector: Kernel, matrix: Kernel| {
             if is_vector { vector } else { matrix }
         };
-        let is_thin =
-            |block: crate::Block| layout.is_one(block.rows) || layout.is_one(block.columns);
+        let is_thin = |block: Block| layout.is_one(block.rows) || layout.is_one(block.columns);
         match op {
             Op::Zero { .. } => Kernel::Zero,
             Op::Scale { .. } => Kernel::Scal,

@@ -8,20 +8,11 @@ mod text;
 use std::sync::Arc;
 
 pub use kernel::Kernel;
-pub use op::{Callee, Coefficient, Op, Target};
+pub use op::{Callee, Coefficient, Op};
 
-use crate::layout::{Block, Layout};
 use crate::notation::Symbol;
+use crate::partition::{Block, Layout, Sweep};
 use crate::problem::{DimId, Problem};
-
-/// How one dimension is traversed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sweep {
-    /// The dimension.
-    pub dimension: DimId,
-    /// From the top or left, so that part 0 grows; otherwise the last part grows.
-    pub forward: bool,
-}
 
 /// A kernel call in its place in an algorithm.
 #[derive(Clone, Debug)]

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use num_traits::{One, Signed};
 
 use super::Routine;
-use crate::layout::{Block, Read};
 use crate::notation::Number;
+use crate::partition::{Block, Read, Target};
 use crate::problem::Problem;
-use crate::structure::{Region, Side};
+use crate::structure::Side;
 
 /// A scalar: `number * factors / divisors`, all of them 1 x 1 blocks.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,24 +58,6 @@ impl Coefficient {
 
     pub(crate) fn reads(&self) -> impl Iterator<Item = Read> {
         self.factors.iter().chain(&self.divisors).copied()
-    }
-}
-
-/// The entries that a statement writes. All others in the block stay untouched.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Target {
-    /// The block.
-    pub block: Block,
-    /// The entries of it.
-    pub region: Region,
-}
-
-impl Target {
-    pub(crate) fn full(block: Block) -> Target {
-        Target {
-            block,
-            region: Region::FULL,
-        }
     }
 }
 

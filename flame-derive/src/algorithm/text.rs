@@ -1,8 +1,9 @@
 //! Statements as formulas, in the syntax that `check` reads.
 
-use super::{Algorithm, Coefficient, Op, Statement, Target};
-use crate::layout::{Block, Extent, Place, Read};
+use super::{Algorithm, Coefficient, Op, Statement};
 use crate::notation::{Assignment, Expr, ExprKind, Function, Signed};
+use crate::partition::{Block, Place, Read, Target};
+use crate::problem::Extent;
 use crate::structure::{Side, Structure};
 
 impl Algorithm {

@@ -4,14 +4,13 @@ use std::rc::Rc;
 
 use super::scope::Blocks;
 use super::{Checker, Reference};
-use crate::algorithm::Sweep;
 use crate::diagnostic::Diagnostic;
-use crate::exact::{BLOCK_SIZE, Datum, Element, Evaluator, Failure, Frame, Matrix, Meaning};
-use crate::layout::{Layout, Place};
+use crate::exact::{BLOCK_SIZE, Datum, Element, Evaluator, Failure, Matrix, Meaning};
 use crate::notation::{Assignment, Expr, ExprKind};
+use crate::partition::{Frame, Layout, Place, Sweep};
+use crate::search::Variant;
 use crate::structure::Region;
 use crate::syntax::Section;
-use crate::variant::Variant;
 
 /// The loop of a derived algorithm, for other statements to run in.
 pub(super) struct Body<'a> {

@@ -2,9 +2,9 @@
 
 use super::body::{Body, Memory};
 use crate::exact::{Evaluator, Matrix};
-use crate::layout::Extent;
 use crate::notation::{Assignment, Expr, ExprKind, Function};
-use crate::state::Writer;
+use crate::pme::Writer;
+use crate::problem::Extent;
 use crate::structure::Structure;
 use crate::tasks::{TaskSet, Tasks};
 

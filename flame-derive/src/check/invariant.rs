@@ -3,13 +3,13 @@
 use super::pme::disturbed;
 use super::scope::Blocks;
 use super::{Checker, Reference, furthest, updates};
-use crate::algorithm::{Sweep, Target};
-use crate::diagnostic::{Diagnostic, Fault, listed};
-use crate::exact::{Evaluator, Frame, Matrix, Meaning};
-use crate::layout::{Layout, Place};
+use crate::diagnostic::{Diagnostic, Fault, Span, listed};
+use crate::exact::{Evaluator, Matrix, Meaning};
 use crate::notation::{Expr, Relation};
-use crate::partitioning::Partitioning;
-use crate::state::Writer;
+use crate::partition::{Frame, Layout, Place, Sweep, Target};
+use crate::pme::Writer;
+use crate::search::Partitioning;
+use crate::structure::Region;
 use crate::syntax::{Section, WrittenVariant};
 
 impl Checker<'_> {
@@ -198,7 +198,7 @@ impl Checker<'_> {
                 .evaluate(&line.right, Meaning::New);
             if value
                 .and_then(|value| {
-                    layout.store(&line.left, value, crate::Region::FULL, &frame, &mut stores)
+                    layout.store(&line.left, value, Region::FULL, &frame, &mut stores)
                 })
                 .is_err()
                 && layout.destinations(&line.left).is_some()
@@ -273,7 +273,7 @@ impl Checker<'_> {
             ));
         }
         let done = stages.iter().fold(tasks.none(), |all, own| &all | own);
-        let infeasible = |span: crate::Span, why: String| {
+        let infeasible = |span: Span, why: String| {
             Diagnostic::new(
                 Fault::InfeasibleInvariant,
                 span,

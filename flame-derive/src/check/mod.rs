@@ -18,12 +18,11 @@ pub(crate) use scope::block_of;
 
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault, Span};
-use crate::exact::{Evaluator, Frame, Instance, Matrix, Replayer, Trace};
-use crate::layout::Layout;
+use crate::exact::{Evaluator, Instance, Matrix, Replayer, Trace};
 use crate::limits;
 use crate::notation::Assignment;
-use crate::partitioning::Partitioning;
-use crate::search::Found;
+use crate::partition::{Frame, Layout};
+use crate::search::{Found, Partitioning, Variant};
 use crate::syntax::{Section, Worksheet, WrittenVariant};
 
 /// A kind of block that a user writes.
@@ -235,7 +234,7 @@ impl<'a> Checker<'a> {
     ) -> Result<Vec<(&'a Arc<Partitioning>, usize)>, Diagnostic> {
         let (mut passed, mut errors) = (Vec::new(), Vec::new());
         for partitioning in &self.found.partitionings {
-            let solves_it = |variant: &crate::Variant| {
+            let solves_it = |variant: &Variant| {
                 Arc::ptr_eq(
                     variant.partitioning.split.problem(),
                     partitioning.split.problem(),

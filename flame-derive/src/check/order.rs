@@ -1,9 +1,9 @@
 //! Right statements in the wrong order.
 
 use super::body::Body;
-use crate::algorithm::Target;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::notation::{Assignment, Expr, ExprKind};
+use crate::partition::Target;
 
 /// Every order is tried for this many statements; for more, only those that move one.
 const ALL_ORDERS_UP_TO: usize = 6;

@@ -2,15 +2,15 @@
 
 use super::scope::Blocks;
 use super::{Checker, furthest};
-use crate::algorithm::Sweep;
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::exact::{BLOCK_SIZE, Element, Evaluator, Frame, Matrix, Meaning};
-use crate::layout::{Extent, Layout};
+use crate::exact::{BLOCK_SIZE, Element, Evaluator, Matrix, Meaning};
 use crate::notation::{Expr, ExprKind, Relation};
-use crate::partitioning::Partitioning;
-use crate::pme::Pme;
-use crate::sizes::{Scope, Shape};
-use crate::state::Writer;
+use crate::partition::{Frame, Layout, Place, Sweep, Target};
+use crate::pme::{Pme, Writer};
+use crate::problem::Extent;
+use crate::problem::sizes::{Scope, Shape};
+use crate::search::Partitioning;
+use crate::structure::Region;
 use crate::syntax::Section;
 
 impl Layout {
@@ -207,7 +207,7 @@ fn seat(
 
 /// The books also write a PME with the storage of a result on the left.
 fn is_true(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
-    let is_result = |target: &crate::Target| matches!(target.block.place, crate::Place::Store(store) if evaluator.layout.problem.written(store) != crate::Region::EMPTY);
+    let is_result = |target: &Target| matches!(target.block.place, Place::Store(store) if evaluator.layout.problem.written(store) != Region::EMPTY);
     let is_storage = evaluator
         .layout
         .destinations(&line.left)

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault, listed};
-use crate::layout::{Block, Extent, Layout, Place};
 use crate::notation::{Assignment, Expr, ExprKind, Function, Relation};
-use crate::problem::{Access, DimId, Store};
-use crate::sizes::{Length, Scope, Shape};
+use crate::partition::{Block, Layout, Place};
+use crate::problem::sizes::{Length, Scope, Shape};
+use crate::problem::{Access, DimId, Extent, Store};
 use crate::structure::Region;
 
 pub(super) struct Blocks<'a> {

@@ -1,10 +1,9 @@
 //! Which stage of its computation a block has reached, told by its value.
 
-use crate::algorithm::Target;
 use crate::exact::{Datum, Evaluator, Matrix, Meaning};
-use crate::layout::Layout;
 use crate::notation::Expr;
-use crate::state::Writer;
+use crate::partition::{Layout, Place, Target};
+use crate::pme::Writer;
 use crate::structure::Region;
 use crate::tasks::{Kind, TaskSet, Tasks};
 
@@ -34,7 +33,7 @@ impl Tasks {
 
 impl Evaluator<'_> {
     pub(super) fn held(&self, target: Target) -> Option<Matrix> {
-        let crate::Place::Store(store) = target.block.place else {
+        let Place::Store(store) = target.block.place else {
             return None;
         };
         self.stores[store]

@@ -6,9 +6,10 @@
 use num_traits::{One, Signed};
 
 use super::Polynomial;
-use crate::algorithm::{Coefficient, Op, Target};
-use crate::layout::{Block, Extent, Layout, Read};
+use crate::algorithm::{Coefficient, Op};
 use crate::notation::Number;
+use crate::partition::{Block, Layout, Read, Target};
+use crate::problem::Extent;
 use crate::structure::{Region, Structure};
 
 pub(super) struct Sizes<'a> {

@@ -7,9 +7,8 @@ use kernels::Sizes;
 pub use polynomial::Polynomial;
 
 use crate::algorithm::{Algorithm, Callee, Op, Routine, Statement};
-use crate::layout::Extent;
 use crate::notation::{Number, unused_name};
-use crate::problem::{DimId, Problem};
+use crate::problem::{DimId, Extent, Problem};
 
 /// What the block size is called: the first of these that is no dimension's name.
 const BLOCK_NAMES: [&str; 3] = ["b", "nb", "block_size"];

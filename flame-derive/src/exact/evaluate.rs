@@ -1,10 +1,10 @@
 //! The value of a formula.
 
-use super::{Element, Failure, Frame, Machine, Matrix};
+use super::{Element, Failure, Machine, Matrix};
 use crate::algorithm::Routine;
-use crate::layout::Layout;
-use crate::notation::{Expr, ExprKind, Function, Named};
-use crate::problem::{Access, StoreId};
+use crate::notation::{Expr, ExprKind, Function};
+use crate::partition::{Frame, Layout, Named};
+use crate::problem::{Access, Store, StoreId};
 use crate::structure::{Flavour, Region};
 
 /// A value, which may leave its size to its neighbours.
@@ -340,9 +340,8 @@ impl Evaluator<'_> {
                 .filter_map(|(side, size)| Some((side?, size)))
                 .for_each(|(id, size)| sizes[id] = size);
         }
-        let fresh = |store: &crate::Store| {
-            Matrix::zeros(Frame::uncut(&sizes).size(store.rows, store.columns))
-        };
+        let fresh =
+            |store: &Store| Matrix::zeros(Frame::uncut(&sizes).size(store.rows, store.columns));
         let mut stores: Vec<Matrix> = problem
             .stores
             .iter()

@@ -1,10 +1,10 @@
 //! Inputs for a replay, and the results that satisfy the postcondition on them.
 
 use super::field::Draws;
-use super::{Datum, Element, Evaluator, Failure, Frame, Machine, Matrix, Meaning};
+use super::{Datum, Element, Evaluator, Failure, Machine, Matrix, Meaning};
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::layout::Layout;
+use crate::partition::{Frame, Layout};
 use crate::problem::{Access, Equation, Problem, Term, Value};
 use crate::specification::Specification;
 use crate::structure::{Flavour, Region, Side, Structure};

@@ -4,8 +4,9 @@ use num_traits::{One, Signed};
 
 use super::machine::Memory;
 use super::{Element, Failure, Matrix};
-use crate::algorithm::{Coefficient, Op, Target};
-use crate::layout::{Block, Extent, Read};
+use crate::algorithm::{Coefficient, Op};
+use crate::partition::{Block, Read, Target};
+use crate::problem::Extent;
 use crate::structure::{Flavour, Region, Side};
 
 impl Memory<'_> {

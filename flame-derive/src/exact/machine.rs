@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{Failure, Frame, Matrix};
-use crate::algorithm::{Algorithm, Callee, Op, Routine, Statement, Target};
-use crate::layout::{Block, Place, Read};
-use crate::problem::Problem;
+use super::{Failure, Matrix};
+use crate::algorithm::{Algorithm, Callee, Op, Routine, Statement};
+use crate::partition::{Block, Frame, Place, Read, Target};
+use crate::problem::{Extent, Problem};
 
 /// The operations that a run has performed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -150,8 +150,7 @@ impl Machine {
             temporaries: HashMap::new(),
             flops: 0,
         };
-        let has_middle =
-            |&dimension: &usize| !frame.range(crate::Extent::Part(dimension, 1)).is_empty();
+        let has_middle = |&dimension: &usize| !frame.range(Extent::Part(dimension, 1)).is_empty();
         for statement in statements
             .iter()
             .filter(|statement| statement.needs.iter().all(has_middle))

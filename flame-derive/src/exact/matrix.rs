@@ -1,12 +1,10 @@
 //! Small dense matrices over the field.
 
-use std::ops::{Index, IndexMut, Range};
+use std::ops::{Index, IndexMut};
 
 use super::{Element, Failure};
+use crate::partition::Window;
 use crate::structure::{Region, Structure};
-
-/// Rows and columns of a matrix.
-pub(crate) type Window = (Range<usize>, Range<usize>);
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Matrix {

@@ -2,7 +2,6 @@
 
 mod evaluate;
 mod field;
-mod frame;
 mod instance;
 mod kernels;
 mod machine;
@@ -11,7 +10,6 @@ mod replay;
 
 pub(crate) use evaluate::{Datum, Evaluator, Meaning};
 pub(crate) use field::Element;
-pub(crate) use frame::Frame;
 pub(crate) use instance::Instance;
 pub use machine::Count;
 pub(crate) use machine::Machine;

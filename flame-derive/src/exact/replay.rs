@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Count, Evaluator, Failure, Frame, Instance, Machine, Matrix, Meaning};
+use super::{Count, Evaluator, Failure, Instance, Machine, Matrix, Meaning};
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::layout::{Extent, Layout};
 use crate::notation::Relation;
-use crate::problem::Problem;
+use crate::partition::{Frame, Layout, Place, Target};
+use crate::problem::{Extent, Problem};
+use crate::search::Variant;
 use crate::specification::Specification;
-use crate::variant::Variant;
+use crate::structure::Region;
 
 pub(crate) const BLOCK_SIZE: usize = 3;
 /// Distinct, and ragged under the block size. Each has an iteration in which all three parts are wider than one.
@@ -210,7 +211,7 @@ fn first_fault(
         }
     }
     for (id, store) in layout.problem.stores.iter().enumerate() {
-        let kept = crate::Region::FULL.without(layout.problem.written(id));
+        let kept = Region::FULL.without(layout.problem.written(id));
         if trace.last[id] != instance.last[id] {
             return Ok(Some(format!("`{}` ends with a wrong result", store.name)));
         } else if !trace.last[id].agrees_with(&instance.initial[id], kept) {
@@ -236,8 +237,8 @@ impl Evaluator<'_> {
     /// Whether an equation is true. If its left side is storage, only the stored entries count.
     pub fn holds(&self, relation: &Relation, left_meaning: Meaning) -> Result<bool, Failure> {
         // What no result takes of a store, such as the triangle beside a triangular result, is no part of the claim.
-        let claimed = |target: crate::Target| match (target.block.place, target.block.position()) {
-            (crate::Place::Store(store), (row, column)) => target
+        let claimed = |target: Target| match (target.block.place, target.block.position()) {
+            (Place::Store(store), (row, column)) => target
                 .region
                 .and(self.layout.problem.written(store).of_block(row, column)),
             _ => target.region,
@@ -254,8 +255,8 @@ impl Evaluator<'_> {
         left.equals(
             right,
             stored
-                .filter(|&region| region != crate::Region::EMPTY)
-                .unwrap_or(crate::Region::FULL),
+                .filter(|&region| region != Region::EMPTY)
+                .unwrap_or(Region::FULL),
         )
     }
 }

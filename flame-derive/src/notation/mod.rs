@@ -1,13 +1,12 @@
 //! Formulas, as they are read from a worksheet and as they are shown to a reader.
 
 mod function;
-mod meaning;
 mod names;
 mod print;
 
 pub use function::Function;
 pub use names::greek;
-pub(crate) use names::{Named, Names, block_stem, similar_name, unused_name};
+pub(crate) use names::{block_stem, similar_name, unused_name};
 
 use crate::diagnostic::Span;
 use crate::structure::Flavour;

@@ -20,7 +20,7 @@ use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::limits;
 use crate::notation::{Expr, ExprKind, Function, Relation};
 use crate::problem::{DimId, Problem};
-use crate::structure::{Flavour, Side};
+use crate::structure::{Flavour, Side, Structure};
 use crate::syntax::{Word, Worksheet};
 
 /// The declarations and the postcondition of a worksheet.
@@ -197,7 +197,7 @@ fn flavour(sheet: &Worksheet, mut conjugating: bool, mut plain: bool) -> Flavour
             ExprKind::Transpose(inner) => plain |= !is_permutation(inner),
             ExprKind::Function(
                 Function::Read {
-                    structure: crate::Structure::Symmetric(_),
+                    structure: Structure::Symmetric(_),
                     hermitian,
                 },
                 _,

@@ -474,3 +474,10 @@ impl Properties {
         }
     }
 }
+
+impl Problem {
+    /// Whether the equations make the diagonal of this result real.
+    pub fn has_real_diagonal(&self, result: &Operand) -> bool {
+        self.flavour.conjugates() && result.new.is_some_and(|id| self.values[id].real_diagonal)
+    }
+}

@@ -2,11 +2,10 @@
 
 use super::operands::Declared;
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::layout::Extent;
 use crate::limits;
 use crate::notation::{Expr, ExprKind, Function, Relation};
-use crate::problem::DimId;
-use crate::sizes::{Length, Scope, Shape};
+use crate::problem::sizes::{Length, Scope, Shape};
+use crate::problem::{DimId, Extent};
 use crate::syntax::{Role, Worksheet};
 
 /// Returns the size of each equation that has no mistake.

@@ -1,8 +1,8 @@
 //! Which task waits for which.
 
-use super::{IN_PLACE, Kind, Task, TaskSet, Tasks, reads_old};
-use crate::diagnostic::{Diagnostic, Fault};
-use crate::layout::Read;
+use super::{Kind, Task, TaskSet, Tasks, reads_old};
+use crate::diagnostic::{Diagnostic, Fault, Obstacle};
+use crate::partition::Read;
 
 impl Tasks {
     /// The blocks that a task reads, other than by updating them.
@@ -115,12 +115,14 @@ impl Tasks {
         // Following the blockers for long enough ends on the cycle itself.
         (0..self.tasks.len()).for_each(|_| task = blocker(task));
         let (first, second) = (self.describe(task), self.describe(blocker(task)));
-        let message =
-            format!("{IN_PLACE}: {first} and {second} each have to come before the other");
+        let message = format!(
+            "this cannot be done in place: {first} and {second} each have to come before the other"
+        );
         Err(Diagnostic::new(
             Fault::Underivable,
             self.pme.equation(self.tasks[task].cells[0]).span,
             message,
-        ))
+        )
+        .because(Obstacle::SharedStorage))
     }
 }

@@ -3,7 +3,8 @@
 use super::{Kind, TaskSet, Tasks};
 use crate::diagnostic::listed;
 use crate::notation::{Expr, Signed};
-use crate::state::Writer;
+use crate::partition::{Layout, Read};
+use crate::pme::Writer;
 
 impl Tasks {
     /// The storage that a task writes.
@@ -23,7 +24,7 @@ impl Tasks {
     }
 
     /// The same in the names of another layout with as many parts.
-    pub fn describe_in(&self, layout: &crate::Layout, index: usize) -> String {
+    pub fn describe_in(&self, layout: &Layout, index: usize) -> String {
         let (task, writer) = (&self.tasks[index], Writer::new(layout, false));
         let products = Expr::sum(
             task.products
@@ -70,7 +71,7 @@ impl Tasks {
             .find(|read| self.pme.source(read).is_some_and(is_uncomputed))
         {
             Some(read) => {
-                let block = writer.block(crate::Read {
+                let block = writer.block(Read {
                     flipped: false,
                     ..read
                 });

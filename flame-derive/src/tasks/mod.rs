@@ -8,12 +8,10 @@ use std::collections::HashMap;
 use fixedbitset::FixedBitSet;
 
 use crate::diagnostic::Diagnostic;
-use crate::layout::{Layout, Place, Read};
+use crate::partition::{Layout, Place, Read};
 use crate::pme::{Pme, Product};
 use crate::problem::DimId;
-
-/// How the message on a conflict over storage begins.
-pub(crate) const IN_PLACE: &str = "this cannot be done in place";
+use crate::structure::Region;
 
 /// Tasks, by their indices.
 pub(crate) type TaskSet = FixedBitSet;
@@ -192,8 +190,7 @@ fn tasks_of(pme: &Pme, index: usize) -> Vec<Task> {
                 products: first,
             });
         }
-        let on_symmetric_diagonal =
-            pme.equation(index).symmetric && cell.region != crate::Region::FULL;
+        let on_symmetric_diagonal = pme.equation(index).symmetric && cell.region != Region::FULL;
         while !rest.is_empty() {
             let mut products = vec![rest.remove(0)];
             let mirror = on_symmetric_diagonal

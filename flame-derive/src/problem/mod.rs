@@ -2,7 +2,12 @@
 //!
 //! A worksheet becomes one of these, and so does each subproblem that needs a helper algorithm.
 
+mod extent;
+pub(crate) mod sizes;
+
 use num_traits::{CheckedAdd, One, Zero};
+
+pub use extent::Extent;
 
 use crate::diagnostic::Span;
 use crate::notation::{Number, similar_name};
@@ -433,11 +438,6 @@ impl Problem {
             .filter(|_| self.flavour.conjugates())
             .map(|value| value.store)
             .collect()
-    }
-
-    /// Whether the equations make the diagonal of this result real.
-    pub fn has_real_diagonal(&self, result: &crate::Operand) -> bool {
-        self.flavour.conjugates() && result.new.is_some_and(|id| self.values[id].real_diagonal)
     }
 
     /// The dimension whose sweep moves this one's line: itself, or the short side of its trapezoid.

@@ -1,11 +1,10 @@
 //! Solves: a division, a chain of triangular solves, the operation itself, or else a helper.
 
 use super::{Lowering, Monomial, collected, is_contents, is_unity};
-use crate::algorithm::{Coefficient, Op, Target};
-use crate::diagnostic::{Diagnostic, Fault, Span, listed};
-use crate::layout::Read;
-use crate::pme::Pme;
-use crate::state::Writer;
+use crate::algorithm::{Coefficient, Op};
+use crate::diagnostic::{Diagnostic, Fault, Obstacle, Span, listed};
+use crate::partition::{Read, Target};
+use crate::pme::{Pme, Writer};
 use crate::structure::Region;
 
 /// `sum of terms = what the target holds`.
@@ -40,6 +39,7 @@ impl System {
             self.span,
             format!("the algorithm would have to solve {}, {why}", self.text),
         )
+        .because(Obstacle::UnsolvedBlock)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Which storage a name, or the left side of a statement, stands for.
 
-use super::{Expr, ExprKind, Function, Named};
-use crate::algorithm::Target;
-use crate::layout::{Block, Extent, Layout, Place};
+use super::{Block, Layout, Named, Place, Target};
+use crate::notation::{Expr, ExprKind, Function};
+use crate::problem::Extent;
 use crate::structure::{Region, Structure};
 
 impl Layout {

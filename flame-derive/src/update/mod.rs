@@ -1,14 +1,17 @@
 //! From an invariant to its algorithms: the update is the state after, less the state before.
 
+mod task;
+
 use std::collections::HashMap;
 
-use crate::algorithm::{Algorithm, Op, Routine, Statement, Temporary};
+pub(crate) use task::Helpers;
+use task::{Lowered, Lowering};
+
+use crate::algorithm::{Algorithm, Kernel, Op, Routine, Statement, Temporary};
 use crate::diagnostic::Diagnostic;
-use crate::invariant::{Invariant, Split};
-use crate::layout::{Block, Layout, Place};
-use crate::lower::{Helpers, Lowered, Lowering};
+use crate::invariant::{Invariant, Split, Stage};
 use crate::notation::{Symbol, block_stem, unused_name};
-use crate::staging::Stage;
+use crate::partition::{Block, Layout, Place};
 use crate::structure::Region;
 
 /// Makes the algorithms of one split, lowering each task only once.
@@ -161,7 +164,7 @@ fn without_needless_zeros(mut statements: Vec<Statement>, layout: &Layout) -> Ve
             }
             _ => continue,
         }
-        next.kernel = crate::Kernel::of(&next.op, layout);
+        next.kernel = Kernel::of(&next.op, layout);
         next.as_operation = None;
         statements.remove(index);
     }

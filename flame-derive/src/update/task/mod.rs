@@ -12,12 +12,12 @@ use num_traits::One;
 
 pub(crate) use helper::Helpers;
 
-use crate::algorithm::{Callee, Coefficient, Kernel, Op, Statement, Target};
+use crate::algorithm::{Callee, Coefficient, Kernel, Op, Statement};
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::layout::{Block, Extent, Layout, Place, Read};
 use crate::notation::Number;
+use crate::partition::{Block, Layout, Place, Read, Target};
 use crate::pme::{Pme, Product};
-use crate::problem::{Access, DimId, Factor, Term};
+use crate::problem::{Access, DimId, Extent, Factor, Term};
 use crate::structure::{Region, Structure};
 use crate::tasks::{Kind, Task, Tasks};
 

@@ -1,15 +1,9 @@
 //! What the storage holds when some tasks are done: an invariant, or the state around an update.
 
-mod writer;
-
-use std::sync::Arc;
-
-pub(crate) use writer::Writer;
-
-use crate::layout::{Block, Layout, Place};
 use crate::notation::Relation;
-use crate::pme::Pme;
-use crate::problem::{Problem, StoreId};
+use crate::partition::{Block, Layout, Place};
+use crate::pme::Writer;
+use crate::problem::StoreId;
 use crate::tasks::{Kind, TaskSet, Tasks};
 
 /// How far the computation has come in a block.
@@ -136,22 +130,6 @@ impl State {
             .filter(|block| block.progress > Progress::Untouched)
             .flat_map(|block| block.holds.clone())
             .collect()
-    }
-}
-
-impl Problem {
-    /// Its equations in normal form, with what is known on the right.
-    pub fn equations(self: &Arc<Problem>) -> Vec<Relation> {
-        let layout = Layout::new(self, &[], 2, false);
-        let writer = Writer::new(&layout, false);
-        Pme::new(layout.clone()).map_or_else(
-            |_| Vec::new(),
-            |pme| {
-                (0..pme.cells.len())
-                    .map(|cell| writer.equation(&pme, cell))
-                    .collect()
-            },
-        )
     }
 }
 

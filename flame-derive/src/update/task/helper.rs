@@ -8,10 +8,9 @@ use super::subproblem::Subproblem;
 use crate::algorithm::{Callee, Op, Routine};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::invariant::Split;
-use crate::layout::Extent;
 use crate::limits;
 use crate::notation::unused_name;
-use crate::problem::{DimId, Problem};
+use crate::problem::{DimId, Extent, Problem};
 use crate::update::Builder;
 
 /// The helpers of one operation. Subproblems that are alike share one.

@@ -4,7 +4,7 @@ use super::solve::System;
 use super::{Lowering, Monomial, collected, is_unity};
 use crate::algorithm::{Coefficient, Op};
 use crate::diagnostic::Diagnostic;
-use crate::layout::Read;
+use crate::partition::Read;
 
 /// The unknowns in a term, and the rest of it.
 fn separate(system: &System, term: &Monomial) -> (Vec<Read>, Monomial) {

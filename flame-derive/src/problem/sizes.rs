@@ -1,8 +1,9 @@
 //! Whether the sizes in a formula conform, whatever the dimensions are.
 
+use super::Extent;
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::layout::Extent;
 use crate::notation::{Expr, ExprKind, Function};
+use crate::structure::Structure;
 
 /// A number of rows or columns: a sorted sum of extents.
 pub(crate) type Length = Vec<Extent>;
@@ -209,7 +210,7 @@ fn application(
         }
         (
             Function::Read {
-                structure: crate::Structure::Symmetric(_),
+                structure: Structure::Symmetric(_),
                 ..
             },
             Shape::Matrix(rows, columns),

@@ -1,18 +1,21 @@
 //! All variants of a specification: every form, split, direction and invariant.
 
+mod partitioning;
+mod variant;
+
 use std::sync::Arc;
 
-use crate::algorithm::{Routine, Sweep};
-use crate::diagnostic::{Diagnostic, Fault};
-use crate::invariant::{Invariant, Split};
+pub use partitioning::{Partitioning, Rejection};
+pub use variant::Variant;
+
+use crate::algorithm::Routine;
+use crate::diagnostic::{Diagnostic, Fault, Obstacle};
+use crate::invariant::{Invariant, Split, Staging};
 use crate::limits;
-use crate::lower::Helpers;
-use crate::partitioning::Partitioning;
+use crate::partition::Sweep;
 use crate::problem::{DimId, Problem};
 use crate::specification::{Specification, Strategy, Workspace};
-use crate::staging::Staging;
-use crate::update::Builder;
-use crate::variant::Variant;
+use crate::update::{Builder, Helpers};
 
 #[derive(Default)]
 pub(crate) struct Found {
@@ -45,7 +48,7 @@ pub(crate) fn variants(specification: &Specification) -> Result<Found, Vec<Diagn
             .obstacles
             .iter()
             .map(|(_, error)| error)
-            .min_by_key(|error| error.message.starts_with("the algorithm would"));
+            .min_by_key(|error| error.obstacle == Some(Obstacle::UnsolvedBlock));
         failures.push(first.cloned().into_iter().collect());
         Ok::<_, Vec<Diagnostic>>((!found.variants.is_empty()).then_some(found))
     };
@@ -70,7 +73,7 @@ pub(crate) fn variants(specification: &Specification) -> Result<Found, Vec<Diagn
     let is_reason = |errors: &Vec<Diagnostic>| {
         errors
             .first()
-            .is_some_and(|error| !error.message.starts_with(crate::tasks::IN_PLACE))
+            .is_some_and(|error| error.obstacle != Some(Obstacle::SharedStorage))
     };
     Err(failures.into_iter().find(is_reason).unwrap_or_else(|| {
         let error = Diagnostic::new(

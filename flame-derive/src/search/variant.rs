@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use super::Partitioning;
 use crate::algorithm::Routine;
-use crate::invariant::Invariant;
-use crate::partitioning::Partitioning;
-use crate::state::State;
+use crate::invariant::{Invariant, State};
 
 /// One loop invariant, and the two algorithms that keep it.
 #[derive(Clone, Debug)]

@@ -2,13 +2,13 @@
 
 use super::Monomial;
 use super::solve::System;
-use crate::layout::{Block, Extent, Layout, Read};
 use crate::notation::block_stem;
+use crate::partition::{Block, Layout, Place, Read};
 use crate::problem::{
-    Access, DimId, Dimension, Equation, Factor, Problem, Start, Store, StoreId, Term, Value,
-    ValueId, collect_terms,
+    Access, DimId, Dimension, Equation, Extent, Factor, Problem, Start, Store, StoreId, Term,
+    Value, ValueId, collect_terms,
 };
-use crate::structure::{Region, Structure};
+use crate::structure::{Half, Region, Structure};
 
 pub(super) struct Subproblem<'a> {
     layout: &'a Layout,
@@ -120,7 +120,7 @@ impl<'a> Subproblem<'a> {
             (structure, rows, columns)
             && rows != columns
         {
-            let (long, short) = if half == crate::Half::Lower {
+            let (long, short) = if half == Half::Lower {
                 (rows, columns)
             } else {
                 (columns, rows)
@@ -139,8 +139,8 @@ impl<'a> Subproblem<'a> {
             return known;
         }
         let own = match block.place {
-            crate::Place::Store(store) => self.layout.problem.stores[store].name.as_str(),
-            crate::Place::Temporary(_) => "W",
+            Place::Store(store) => self.layout.problem.stores[store].name.as_str(),
+            Place::Temporary(_) => "W",
         };
         let name = self.name(operand.unwrap_or(own), (rows, columns));
         self.arguments.push(block);

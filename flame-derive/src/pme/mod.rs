@@ -2,15 +2,19 @@
 //!
 //! Cut in two parts this is the partitioned matrix expression; cut in three, the same for a loop body.
 
+mod writer;
+
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
+pub(crate) use writer::Writer;
+
 use crate::diagnostic::{Diagnostic, Fault, listed};
-use crate::layout::{Layout, Read};
 use crate::limits;
+use crate::notation::Relation;
+use crate::partition::{Layout, Read};
 use crate::problem::{DimId, Equation, Factor, Problem, Term};
-use crate::state::Writer;
 use crate::structure::{Region, Structure};
 
 /// A product of blocks: its term, and the part taken at each boundary of the term's chain.
@@ -251,6 +255,22 @@ impl Pme {
         }
         "the method needs triangular structure that lets one block be solved for before the others"
             .to_owned()
+    }
+}
+
+impl Problem {
+    /// Its equations in normal form, with what is known on the right.
+    pub fn equations(self: &Arc<Problem>) -> Vec<Relation> {
+        let layout = Layout::new(self, &[], 2, false);
+        let writer = Writer::new(&layout, false);
+        Pme::new(layout.clone()).map_or_else(
+            |_| Vec::new(),
+            |pme| {
+                (0..pme.cells.len())
+                    .map(|cell| writer.equation(&pme, cell))
+                    .collect()
+            },
+        )
     }
 }
 

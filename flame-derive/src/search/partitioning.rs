@@ -1,12 +1,11 @@
 //! One way to split one form of the postcondition: its PME, and the candidates that were rejected.
 
-use crate::algorithm::Sweep;
 use crate::diagnostic::Diagnostic;
-use crate::invariant::{Invariant, Split};
-use crate::layout::Layout;
+use crate::invariant::{Invariant, Split, State};
 use crate::limits;
 use crate::notation::Relation;
-use crate::state::{State, Writer};
+use crate::partition::{Layout, Sweep};
+use crate::pme::Writer;
 use crate::tasks::TaskSet;
 
 /// A problem with some of its dimensions split.
@@ -113,55 +112,5 @@ impl Partitioning {
                 .map(|(objections, sweeps)| reason(objections(done), sweeps))
                 .collect()
         }
-    }
-}
-
-impl Layout {
-    /// Where the sweeps start, in words: "from the top left".
-    pub fn direction_text(&self, sweeps: &[Sweep]) -> String {
-        let forward = |side: Option<usize>| {
-            side.and_then(|id| {
-                sweeps
-                    .iter()
-                    .find(|sweep| sweep.dimension == self.problem.leader(id))
-            })
-            .map(|sweep| sweep.forward)
-        };
-        let swept = |store: &&crate::Store| {
-            let mut leaders: Vec<_> = [store.rows, store.columns]
-                .into_iter()
-                .flatten()
-                .map(|id| self.problem.leader(id))
-                .collect();
-            leaders.retain(|leader| self.split.contains(leader));
-            self.split
-                .iter()
-                .all(|dimension| leaders.contains(dimension))
-                .then_some((leaders.len(), store.is_output()))
-        };
-        let Some(store) = self
-            .problem
-            .stores
-            .iter()
-            .rev()
-            .filter(|store| swept(store).is_some())
-            .max_by_key(swept)
-        else {
-            let each = sweeps.iter().map(|sweep| {
-                format!(
-                    "{} {}",
-                    self.problem.dimensions[sweep.dimension].name,
-                    if sweep.forward { "forward" } else { "backward" }
-                )
-            });
-            return each.collect::<Vec<_>>().join(", ");
-        };
-        let row = forward(store.rows).map(|forward| if forward { "top" } else { "bottom" });
-        let column = forward(store.columns).map(|forward| if forward { "left" } else { "right" });
-        format!(
-            "from the {} of {}",
-            row.into_iter().chain(column).collect::<Vec<_>>().join(" "),
-            store.name
-        )
     }
 }

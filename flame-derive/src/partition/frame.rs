@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::matrix::Window;
-use crate::algorithm::{Sweep, Target};
-use crate::layout::{Block, Extent};
-use crate::problem::{DimId, Problem};
+use super::{Block, Sweep, Target, is_forward};
+use crate::problem::{DimId, Extent, Problem};
+
+/// The rows and the columns of a block.
+pub(crate) type Window = (Range<usize>, Range<usize>);
 
 /// For each dimension, where its parts start, and its size.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,7 +55,7 @@ impl Frame {
     /// The two parts before, or after, the lines move.
     pub fn halves(&self, problem: &Problem, sweeps: &[Sweep], moved: bool) -> Frame {
         let halve = |(dimension, starts): (DimId, &[usize; 4])| {
-            let forward = crate::invariant::is_forward(sweeps, problem.leader(dimension));
+            let forward = is_forward(sweeps, problem.leader(dimension));
             [
                 0,
                 starts[if forward == moved { 2 } else { 1 }],

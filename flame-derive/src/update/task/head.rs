@@ -1,8 +1,8 @@
 //! The first write to a block whose old contents are part of its new ones.
 
 use super::{Lowering, Monomial, collected, is_contents, is_unity};
-use crate::algorithm::{Coefficient, Op, Target};
-use crate::layout::{Block, Read};
+use crate::algorithm::{Coefficient, Op};
+use crate::partition::{Block, Read, Target};
 use crate::pme::{Pme, Product};
 use crate::structure::{Region, Side, Structure};
 

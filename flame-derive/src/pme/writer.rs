@@ -1,16 +1,13 @@
 //! Blocks, products and block equations as formulas.
 
-use num_traits::One;
-
-use crate::layout::{Layout, Read};
+use super::{Pme, Product};
 use crate::notation::{Expr, ExprKind, Function, Number, Relation, Signed};
-use crate::pme::{Pme, Product};
+use crate::partition::{Layout, Read};
 use crate::problem::{Access, Equation, Factor, Problem};
 use crate::structure::{Region, Side};
-use crate::tasks::{Kind, TaskSet, Tasks};
 
 pub(crate) struct Writer<'a> {
-    layout: &'a Layout,
+    pub layout: &'a Layout,
     /// The result of an `inout` operand is marked `new`, since its bare name is the storage's.
     marks_new: bool,
 }
@@ -51,7 +48,7 @@ impl<'a> Writer<'a> {
         marked.flipped_if(read.flipped, problem.flavour)
     }
 
-    fn monomial(&self, number: Number, reads: Vec<(Factor, Read)>, identity: bool) -> Signed {
+    pub fn monomial(&self, number: Number, reads: Vec<(Factor, Read)>, identity: bool) -> Signed {
         let shown = reads
             .into_iter()
             .filter(|(_, read)| !(read.structure.is_unit() && self.layout.is_scalar(read.block)));
@@ -209,7 +206,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The start less these products; a start that is added to stands last, as in `A * x + old(y)`.
-    fn remainder<'p>(
+    pub fn remainder<'p>(
         &self,
         pme: &Pme,
         cell: usize,
@@ -258,58 +255,5 @@ impl<'a> Writer<'a> {
             },
             None => Relation { left, right },
         }
-    }
-
-    /// What a cell holds when these tasks are done; `None` if nothing has been put there yet.
-    pub fn contents(&self, tasks: &Tasks, cell: usize, done: &TaskSet) -> Option<Expr> {
-        let (pme, equation) = (&tasks.pme, tasks.pme.equation(cell));
-        let own = || {
-            tasks
-                .of_cell(cell)
-                .map(|task| (&tasks.tasks[task], done.contains(task)))
-        };
-        if own().any(|(task, is_done)| {
-            is_done && matches!(task.kind, Kind::Solve { .. } | Kind::Panel(_))
-        }) {
-            // A result in storage of its own has the same name as that.
-            let result = self.result(pme, cell);
-            return Some(
-                if result.to_string() == self.storage(pme, cell).to_string() {
-                    result.apply(Function::New)
-                } else {
-                    result
-                },
-            );
-        }
-        if equation.start.block_by_block && !own().any(|(_, is_done)| is_done) {
-            return self.original(pme, cell);
-        }
-        let (row, column) = pme.cells[cell].position;
-        let across = equation
-            .pivoting
-            .map(|pivoting| pivoting.side.orient(row, column).1);
-        let is_applied = |task: usize| matches!(tasks.tasks[task].kind, Kind::Swap { to, .. } if Some(to) == across);
-        let is_taken = |product: &&Product| {
-            own().any(|(task, is_done)| is_done && task.products.contains(product))
-        };
-        Some(self.remainder(
-            pme,
-            cell,
-            pme.cells[cell].updates.iter().filter(is_taken),
-            done.ones().filter(|&task| is_applied(task)).count(),
-        ))
-    }
-
-    fn original(&self, pme: &Pme, cell: usize) -> Option<Expr> {
-        let (row, column) = pme.cells[cell].position;
-        let old = Factor::of(self.problem().old_value(pme.equation(cell).store)?);
-        Some(
-            self.monomial(
-                Number::one(),
-                vec![(old, self.layout.read(old, row, column)?)],
-                false,
-            )
-            .term,
-        )
     }
 }

@@ -3,10 +3,11 @@
 use super::Lowering;
 use crate::algorithm::{Callee, Op};
 use crate::diagnostic::Diagnostic;
-use crate::layout::{Block, Extent, Place};
+use crate::partition::{Block, Place};
 use crate::pme::Pme;
 use crate::problem::{
-    Access, DimId, Dimension, Equation, Factor, Pivoting, Problem, Start, Store, Term, Value,
+    Access, DimId, Dimension, Equation, Extent, Factor, Pivoting, Problem, Start, Store, Term,
+    Value,
 };
 use crate::tasks::Task;
 

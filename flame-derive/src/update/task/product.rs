@@ -1,9 +1,10 @@
 //! Products of blocks, associated the cheapest way.
 
 use super::{Lowering, Monomial, collected, is_unity};
-use crate::algorithm::{Coefficient, Op, Target};
-use crate::layout::{Extent, Read};
+use crate::algorithm::{Coefficient, Op};
+use crate::partition::{Read, Target};
 use crate::pme::Product;
+use crate::problem::Extent;
 use crate::structure::{Region, Side, Structure};
 
 /// Sizes that stand in for the true ones when associations are compared.

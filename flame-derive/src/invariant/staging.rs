@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::layout::Layout;
+use crate::partition::Layout;
 use crate::pme::transitive_closure;
 use crate::tasks::{TaskSet, Tasks};
 

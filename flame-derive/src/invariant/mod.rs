@@ -1,13 +1,18 @@
 //! Loop invariants: the sets of tasks that can be done at the top of every iteration.
 
+mod contents;
+mod staging;
+mod state;
+
 use std::sync::Arc;
 
-use crate::algorithm::Sweep;
+pub(crate) use staging::{Stage, Staging};
+pub use state::{BlockState, Progress, State};
+
 use crate::diagnostic::Diagnostic;
-use crate::layout::Layout;
+use crate::partition::{Layout, Sweep, is_forward};
 use crate::pme::transitive_closure;
 use crate::problem::{DimId, Problem};
-use crate::staging::{Stage, Staging};
 use crate::tasks::{TaskSet, Tasks};
 
 /// A feasible invariant.
@@ -226,12 +231,6 @@ impl Split {
             ))
         }
     }
-}
-
-pub(crate) fn is_forward(sweeps: &[Sweep], dimension: DimId) -> bool {
-    sweeps
-        .iter()
-        .any(|sweep| sweep.dimension == dimension && sweep.forward)
 }
 
 /// The closed sets between two bounds.

@@ -1,0 +1,16 @@
+//! Operands cut into blocks: where the lines stand, which way they move, and what the blocks are called.
+
+mod block;
+mod frame;
+mod layout;
+mod meaning;
+mod names;
+mod sweep;
+
+pub use block::{Block, Place, Read, Target};
+pub(crate) use frame::{Frame, Window};
+pub(crate) use layout::Cut;
+pub use layout::Layout;
+pub(crate) use names::{Named, Names};
+pub use sweep::Sweep;
+pub(crate) use sweep::is_forward;
