@@ -61,6 +61,10 @@ if ( {{ step.needs | join(sep=" > 0 && ") }} > 0 )
   if ( {{ requirement.broken }} )
     return FLA_FAILURE; // {{ requirement.message }}
 {%- endfor %}
+{%- if function.public %}
+
+  int flushing = flush_to_zero( 0 );
+{%- endif %}
 {%- if function.workspace %}
 {% endif %}
 {%- for zeros in function.workspace %}
@@ -101,6 +105,9 @@ done:
 {%- for name in function.owned %}
   release( &{{ name }} );
 {%- endfor %}
+{%- if function.public %}
+  flush_to_zero( flushing );
+{%- endif %}
   return {% if function.can_fail %}status{% else %}FLA_SUCCESS{% endif %};
 }
 {% endfor -%}

@@ -8,6 +8,18 @@ static int place( dim_t i, dim_t j )
   return i > j ? BELOW : i == j ? DIAGONAL : ABOVE;
 }
 
+// Sets whether subnormal results become zero, as FLA_Init has them do on x86. Returns the old mode.
+static int flush_to_zero( int mode )
+{
+#ifdef _MM_FLUSH_ZERO_MASK
+  int old = _MM_GET_FLUSH_ZERO_MODE();
+  _MM_SET_FLUSH_ZERO_MODE( mode );
+  return old;
+#else
+  return mode;
+#endif
+}
+
 static void release( FLA_Obj *A )
 {
   if ( A->base != NULL )
@@ -70,12 +82,16 @@ static void set_entry( FLA_Obj A, dim_t i, dim_t j, double _Complex alpha )
   }
 }
 
-// An entry of A, of its transpose or of its adjoint.
+static FLA_Bool transposes( FLA_Trans trans )
+{
+  return trans == FLA_TRANSPOSE || trans == FLA_CONJ_TRANSPOSE;
+}
+
+// An entry of A, of its transpose, or of the conjugate of either.
 static double _Complex entry_of( FLA_Trans trans, FLA_Obj A, dim_t i, dim_t j )
 {
-  if ( trans == FLA_NO_TRANSPOSE )
-    return entry( A, i, j );
-  return trans == FLA_TRANSPOSE ? entry( A, j, i ) : conj( entry( A, j, i ) );
+  double _Complex alpha = transposes( trans ) ? entry( A, j, i ) : entry( A, i, j );
+  return trans == FLA_CONJ_TRANSPOSE || trans == FLA_CONJ_NO_TRANSPOSE ? conj( alpha ) : alpha;
 }
 
 static double _Complex value( FLA_Obj alpha )
@@ -157,6 +173,84 @@ static void divide_region( int region, FLA_Obj alpha, FLA_Obj A )
     for ( dim_t i = 0; i < FLA_Obj_length( A ); i++ )
       if ( region & place( i, j ) )
         set_entry( A, i, j, entry( A, i, j ) / value( alpha ) );
+}
+
+// libflame and the BLAS divide by multiplying with a reciprocal. That is safe if the reciprocal of
+// each diagonal entry of A neither overflows nor underflows in the precision of B.
+static FLA_Bool has_safe_reciprocals( FLA_Obj A, FLA_Obj B )
+{
+  double least = 4 * ( FLA_Obj_is_single_precision( B ) ? FLT_MIN : DBL_MIN );
+  for ( dim_t i = 0; i < FLA_Obj_min_dim( A ); i++ )
+    if ( cabs( entry( A, i, i ) ) < least || cabs( entry( A, i, i ) ) > 1 / least )
+      return FALSE;
+  return TRUE;
+}
+
+// FLA_Inv_scal, for a divisor of any size.
+static void safe_inv_scal( FLA_Obj alpha, FLA_Obj A )
+{
+  if ( has_safe_reciprocals( alpha, A ) )
+    FLA_Inv_scal( alpha, A );
+  else
+    divide_region( BELOW | DIAGONAL | ABOVE, alpha, A );
+}
+
+// Solves with the triangle A from this side, by true divisions, for each row or each column of B.
+static void substitute( FLA_Side side, FLA_Uplo uplo, FLA_Trans trans, FLA_Obj A, FLA_Bool rows, FLA_Obj B )
+{
+  FLA_Bool left = side == FLA_LEFT, lower = ( uplo == FLA_LOWER_TRIANGULAR ) != transposes( trans );
+  dim_t n = FLA_Obj_length( A ), count = rows ? FLA_Obj_length( B ) : FLA_Obj_width( B );
+  for ( dim_t line = 0; line < count; line++ )
+    for ( dim_t step = 0; step < n; step++ )
+    {
+      dim_t k = lower == left ? step : n - 1 - step, first = lower == left ? 0 : k + 1;
+      double _Complex chi = rows ? entry( B, line, k ) : entry( B, k, line );
+      for ( dim_t l = first; l < first + step; l++ )
+        chi -= ( left ? entry_of( trans, A, k, l ) : entry_of( trans, A, l, k ) ) *
+               ( rows ? entry( B, line, l ) : entry( B, l, line ) );
+      set_entry( B, rows ? line : k, rows ? k : line, chi / entry_of( trans, A, k, k ) );
+    }
+}
+
+// FLA_Trsv, for a diagonal of any size.
+static void safe_trsv( FLA_Uplo uplo, FLA_Trans trans, FLA_Diag diag, FLA_Obj A, FLA_Obj x )
+{
+  if ( diag == FLA_UNIT_DIAG || has_safe_reciprocals( A, x ) )
+    FLA_Trsv( uplo, trans, diag, A, x );
+  else
+    substitute( FLA_LEFT, uplo, trans, A, FLA_Obj_length( x ) == 1, x );
+}
+
+// FLA_Trsm, for a diagonal of any size.
+static void safe_trsm( FLA_Side side, FLA_Uplo uplo, FLA_Trans trans, FLA_Diag diag, FLA_Obj alpha, FLA_Obj A, FLA_Obj B )
+{
+  if ( diag == FLA_UNIT_DIAG || has_safe_reciprocals( A, B ) )
+    FLA_Trsm( side, uplo, trans, diag, alpha, A, B );
+  else
+  {
+    FLA_Scal( alpha, B );
+    substitute( side, uplo, trans, A, side == FLA_RIGHT, B );
+  }
+}
+
+// The first entry of x with the largest |re| + |im|. Unlike in FLA_Amax, NaN counts as zero.
+static void find_pivot( FLA_Obj x, FLA_Obj distance )
+{
+  int *index = FLA_Obj_buffer_at_view( distance );
+  double largest = 0;
+  *index = 0;
+  for ( dim_t k = 0; k < FLA_Obj_length( x ) * FLA_Obj_width( x ); k++ )
+  {
+    double _Complex chi = FLA_Obj_length( x ) == 1 ? entry( x, 0, k ) : entry( x, k, 0 );
+    double size = fabs( creal( chi ) ) + fabs( cimag( chi ) );
+    if ( FLA_Obj_is_single_precision( x ) )
+      size = ( float ) size;
+    if ( size > largest )
+    {
+      largest = size;
+      *index = k;
+    }
+  }
 }
 
 // FLA_Axpyt, on a region of B.

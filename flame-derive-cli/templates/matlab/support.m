@@ -173,9 +173,9 @@ function alpha = positive( alpha )
   end
 end
 
-% How far the largest entry is from the first.
+% How far the first entry with the largest |re| + |im| is from the start. NaN counts as zero.
 function distance = pivot( x )
-  [ ~, position ] = max( abs( x ) );
+  [ ~, position ] = max( max( abs( real( x ) ) + abs( imag( x ) ), 0 ) );
   distance = position - 1;
 end
 

@@ -6,7 +6,7 @@ use super::{Subject, assert_right, catalogue, unusual};
 use crate::harness::{Outcome, Sandbox};
 
 /// Compiles `code` with every warning an error, and runs it on `input`.
-fn run(sandbox: &Sandbox, code: &str, input: &str) -> Outcome {
+pub fn run(sandbox: &Sandbox, code: &str, input: &str) -> Outcome {
     sandbox.write("program.c", code).write("input", input);
     let options =
         "-std=gnu99 -Wall -Wextra -Werror program.c -o program -lflame -l:libblas.so.3 -lm";
@@ -21,7 +21,7 @@ fn run(sandbox: &Sandbox, code: &str, input: &str) -> Outcome {
 }
 
 /// A program that calls each function that `code` declares.
-fn driver(code: &str, arguments: usize) -> String {
+pub fn driver(code: &str, arguments: usize) -> String {
     let declared = (code.lines().filter(|line| line.ends_with(';')))
         .filter_map(|line| line.strip_prefix("FLA_Error ")?.split_once('('));
     let given: Vec<String> = (0..arguments).map(|i| format!("a[ {i} ]")).collect();
@@ -43,7 +43,7 @@ fn driver(code: &str, arguments: usize) -> String {
     )
 }
 
-fn faults(subject: &Subject) -> Vec<String> {
+pub fn faults(subject: &Subject) -> Vec<String> {
     let (sandbox, cases) = (&subject.sandbox, Case::all(&subject.derivation));
     let code = sandbox.flame("derive sheet.worksheet --format c").success();
     let (mut input, mut runs) = (String::new(), Vec::new());

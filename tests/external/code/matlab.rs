@@ -18,7 +18,7 @@ const RUN_ALL: &str = "
     end
 ";
 
-fn octave(sandbox: &Sandbox, script: &str) -> Outcome {
+pub fn octave(sandbox: &Sandbox, script: &str) -> Outcome {
     sandbox.write("driver.m", script);
     let options = ["--norc", "--quiet", "--no-history", "driver.m"];
     Outcome::of(sandbox.command("octave-cli").args(options))
@@ -55,7 +55,7 @@ fn faults_after(subject: &Subject, change: impl Fn(String) -> String) -> Vec<Str
     subject.faults(&outcome.stdout, &runs)
 }
 
-fn faults(subject: &Subject) -> Vec<String> {
+pub fn faults(subject: &Subject) -> Vec<String> {
     faults_after(subject, |code| code)
 }
 

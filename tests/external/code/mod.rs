@@ -1,7 +1,9 @@
 //! `--format matlab` in Octave and `--format c` with libflame, against a naive evaluation.
 
 mod c;
+mod extremes;
 mod matlab;
+mod names;
 mod oracle;
 
 use flame_derive::Derivation;

@@ -58,12 +58,9 @@ impl Function {
 }
 
 impl Language for C {
-    const RESERVED: &str = "
-        alignas alignof asm auto bool break case char const constexpr continue default do double
-        else enum extern false float for goto if inline int long nullptr register restrict return
-        short signed sizeof static struct switch true typedef typeof union unsigned void volatile
-        while Extern I complex imaginary errno linux unix i386 stdin stdout stderr conj min
-        datatype done nb scalar scratch status";
+    // A longer name gets the ending, which neither a keyword nor a name in the headers has.
+    const RESERVED: &str = "do if I nb";
+    const WORD_ENDING: &str = "_var";
     const SUPPORT: &str = include_str!("../../../templates/c/support.c");
     const COMMENT: &str = "//";
     const NOT_EQUAL: &str = "!=";

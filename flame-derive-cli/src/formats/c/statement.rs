@@ -12,7 +12,7 @@ impl Writer<'_> {
             Op::Zero { target } => self.clear(*target),
             Op::Scale { target, by } => {
                 let by = self.object(by);
-                self.scale("Scal", "scale_region", &by, *target);
+                self.scale("FLA_Scal", "scale_region", &by, *target);
             }
             Op::Divide { target, by } => {
                 let divisor = self.object(by);
@@ -21,7 +21,7 @@ impl Writer<'_> {
                     if is_entry { "nonsingular" } else { "nonzero" },
                     &[&divisor],
                 );
-                self.scale("Inv_scal", "divide_region", &divisor, *target);
+                self.scale("safe_inv_scal", "divide_region", &divisor, *target);
             }
             Op::Scalar {
                 target,
@@ -100,7 +100,7 @@ impl Writer<'_> {
                 self.triangular(true, *side, "FLA_ONE", *factor, *target);
             }
             Op::Search { pivot, vector } => {
-                self.call("FLA_Amax", &[&self.block(*vector), &self.block(*pivot)]);
+                self.call("find_pivot", &[&self.block(*vector), &self.block(*pivot)]);
             }
             Op::Swap {
                 pivots,
@@ -139,7 +139,7 @@ impl Writer<'_> {
     fn scale(&mut self, kernel: &str, support: &str, by: &str, target: Target) {
         let block = self.block(target.block);
         match target.region {
-            Region::FULL => self.call(&format!("FLA_{kernel}"), &[by, &block]),
+            Region::FULL => self.call(kernel, &[by, &block]),
             region => self.call(support, &[&region_name(region), by, &block]),
         }
     }
@@ -201,7 +201,11 @@ impl Writer<'_> {
             Side::Left => target.columns,
             Side::Right => target.rows,
         };
-        let verb = if solves { 's' } else { 'm' };
+        let kernel = match (solves, factor.structure.is_unit()) {
+            (false, _) => "FLA_Trm",
+            (true, true) => "FLA_Trs",
+            (true, false) => "safe_trs",
+        };
         if !matches!(factor.structure, Structure::Triangular { .. }) {
             let inverse = if solves { "TRUE" } else { "FALSE" };
             let arguments = [side_name(side), flip, inverse, &matrix, &block];
@@ -209,7 +213,7 @@ impl Writer<'_> {
         } else if self.layout.is_one(across) {
             let flip = self.applied_from(side, factor.flipped);
             let arguments = [triangle, flip, diagonal, &matrix, &block];
-            self.call(&format!("FLA_Tr{verb}v"), &arguments);
+            self.call(&format!("{kernel}v"), &arguments);
         } else {
             let arguments = [
                 side_name(side),
@@ -220,7 +224,7 @@ impl Writer<'_> {
                 &matrix,
                 &block,
             ];
-            return self.call(&format!("FLA_Tr{verb}m"), &arguments);
+            return self.call(&format!("{kernel}m"), &arguments);
         }
         if alpha != "FLA_ONE" {
             self.call("FLA_Scal", &[alpha, &block]);

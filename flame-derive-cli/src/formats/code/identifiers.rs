@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use flame_derive::notation::Symbol;
+use flame_derive::notation::{Symbol, greek};
 
 use super::{Language, support};
 
@@ -39,11 +39,11 @@ impl Identifiers {
     }
 
     /// Takes a name for an operand or a block: `ATL` for `A_TL`, as FLAME's own code has it.
-    pub fn claim_symbol(&mut self, symbol: &Symbol) -> String {
+    pub fn claim_symbol<L: Language>(&mut self, symbol: &Symbol) -> String {
         let stem = &symbol.stem;
-        if stem.len() > 2 && stem.starts_with(char::is_uppercase) && *stem == stem.to_uppercase() {
-            // Headers define macros of this look, such as EOF, which no list could hold.
-            self.claim(&symbol.text, "_")
+        let is_greek = ('a'..='z').filter_map(greek).any(|letter| letter == stem);
+        if stem.len() > 2 && !is_greek {
+            self.claim(&symbol.text, L::WORD_ENDING)
         } else if stem.len() == 1 && symbol.subscript.starts_with(char::is_alphabetic) {
             self.claim(&format!("{stem}{}", symbol.subscript), "")
         } else {

@@ -19,6 +19,9 @@ pub use support::mentions;
 pub trait Language: Sized {
     /// Keywords, and whatever generated code names besides the support functions.
     const RESERVED: &str;
+    /// What follows a variable's name if that is a word, and so could be a macro of a header or of
+    /// the compiler, such as `EOF` or `linux`. No list could hold those of every system.
+    const WORD_ENDING: &str;
     /// The support functions, with an empty line between two and none inside one. Each stands
     /// after those that it calls.
     const SUPPORT: &str;

@@ -45,13 +45,12 @@ impl<'a, L: Language> Scope<'a, L> {
         let temporaries = (algorithm.temporaries.iter()).map(|temporary| temporary.symbol.clone());
         let (mut identifiers, mut names) = (program.identifiers.clone(), HashMap::new());
         for symbol in wholes.chain(blocks).chain(temporaries) {
-            (names.entry(symbol.text.clone())).or_insert_with(|| identifiers.claim_symbol(&symbol));
+            (names.entry(symbol.text.clone()))
+                .or_insert_with(|| identifiers.claim_symbol::<L>(&symbol));
         }
         let steps = algorithm.sweeps.iter().map(|sweep| {
-            identifiers.claim(
-                &format!("b{}", problem.dimensions[sweep.dimension].name),
-                "",
-            )
+            let name = format!("b{}", problem.dimensions[sweep.dimension].name);
+            identifiers.claim_symbol::<L>(&Symbol::plain(&name))
         });
         Self {
             algorithm,

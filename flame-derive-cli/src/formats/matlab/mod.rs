@@ -50,9 +50,11 @@ impl Language for Matlab {
         endenumeration endevents endfor endfunction endif endmethods endparfor endproperties
         endspmd endswitch endwhile for function global if otherwise parfor persistent return spmd
         switch try until while arguments enumeration events methods properties
-        nargin nargout varargin varargout
+        end_try_catch end_unwind_protect unwind_protect unwind_protect_cleanup
+        ans nargin nargout varargin varargout
         abs any det diag error eye imag isempty isreal istril istriu max min numel real size sqrt
         strcmp tril triu zeros algorithms nb";
+    const WORD_ENDING: &str = "";
     const SUPPORT: &str = include_str!("../../../templates/matlab/support.m");
     const COMMENT: &str = "%";
     const NOT_EQUAL: &str = "~=";
