@@ -15,7 +15,7 @@ macro_rules! sample {
 }
 
 /// The first line of each file says what is wrong with it.
-const SAMPLES: [((&str, &str), Option<&str>); 7] = [
+const SAMPLES: [((&str, &str), Option<&str>); 15] = [
     (sample!("right", "respelled"), None),
     (sample!("wrong", "infeasible"), Some("infeasible_invariant")),
     (sample!("wrong", "missing-solve"), Some("missing_update")),
@@ -23,6 +23,29 @@ const SAMPLES: [((&str, &str), Option<&str>); 7] = [
     (sample!("wrong", "other-variant"), Some("other_invariant")),
     (sample!("wrong", "pme-sign"), Some("wrong_pme")),
     (sample!("wrong", "sizes"), Some("sizes")),
+    (sample!("wrong", "circular"), Some("wrong_update")),
+    (
+        sample!("wrong", "message-missing-swap"),
+        Some("missing_update"),
+    ),
+    (
+        sample!("wrong", "message-whole-block"),
+        Some("wrong_update"),
+    ),
+    (sample!("wrong", "pme-restates-post"), Some("wrong_pme")),
+    (
+        sample!("wrong", "reads-unstored-chol"),
+        Some("wrong_update"),
+    ),
+    (
+        sample!("wrong", "reads-unstored-symv"),
+        Some("wrong_update"),
+    ),
+    (sample!("wrong", "small-blocks-only"), Some("wrong_update")),
+    (
+        sample!("wrong", "transpose-for-adjoint"),
+        Some("wrong_update"),
+    ),
 ];
 
 /// Checks all samples in one call, which must fail, and gives its stdout and stderr.

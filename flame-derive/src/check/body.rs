@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::scope::Blocks;
-use super::{Checker, Reference};
+use super::trials::Reference;
+use super::{Checker, are_derived, degree};
 use crate::diagnostic::Diagnostic;
-use crate::exact::{BLOCK_SIZE, Datum, Element, Evaluator, Failure, Matrix, Meaning};
+use crate::exact::{BLOCK_SIZE, Datum, Element, Evaluator, Failure, Instance, Matrix, Meaning};
 use crate::notation::{Assignment, Expr, ExprKind};
 use crate::partition::{Frame, Layout, Place, Sweep};
 use crate::search::Variant;
@@ -19,17 +20,23 @@ pub(super) struct Body<'a> {
     pub blocked: bool,
     pub layout: &'a Layout,
     pub reference: Rc<Reference>,
+    /// Runs at other sizes and block sizes, which right statements agree with too.
+    pub further: Vec<Rc<Reference>>,
+    /// The degree of the statements, if it is too high for those runs to settle the matter.
+    pub untried_degree: Option<usize>,
 }
 
 /// What the statements of one iteration work on.
 pub(super) struct Memory {
     pub stores: Vec<Matrix>,
     temporaries: Vec<(String, Datum)>,
+    instance: Rc<Instance>,
 }
 
 impl Memory {
-    pub fn new(stores: &[Matrix]) -> Memory {
+    pub fn new(reference: &Reference, stores: &[Matrix]) -> Memory {
         Memory {
+            instance: reference.instance.clone(),
             stores: stores.to_vec(),
             temporaries: Vec::new(),
         }
@@ -49,7 +56,19 @@ impl Checker<'_> {
             .split
             .thirds(blocked);
         Blocks::new(layout, &self.routines).assignments(&section.lines)?;
-        self.loop_of(index, blocked)
+        let mut body = self.loop_of(index, blocked)?;
+        if !are_derived(&section.lines, &body.derived()) {
+            let degree = degree::of_statements(layout, &section.lines);
+            if blocked {
+                body.further = self.other_block_sizes(index)?;
+            }
+            match self.large_reference(index, blocked, degree)? {
+                Some(large) if Rc::ptr_eq(&large, &body.reference) => {}
+                Some(large) => body.further.push(large),
+                None => body.untried_degree = Some(degree),
+            }
+        }
+        Ok(body)
     }
 
     pub(super) fn loop_of(&self, index: usize, blocked: bool) -> Result<Body<'_>, Diagnostic> {
@@ -60,6 +79,8 @@ impl Checker<'_> {
             blocked,
             layout: variant.partitioning.split.thirds(blocked),
             reference: self.reference(index, blocked)?,
+            further: Vec::new(),
+            untried_degree: None,
         })
     }
 }
@@ -67,12 +88,9 @@ impl Checker<'_> {
 impl Body<'_> {
     /// A statement that has no value, such as the root of a wrong number, leaves junk.
     pub fn perform(&self, statement: &Assignment, frame: &Frame, memory: &mut Memory) {
-        let evaluator = self.checker.evaluator(
-            self.layout,
-            frame,
-            &memory.stores,
-            &self.reference.instance.values,
-        );
+        let evaluator =
+            self.checker
+                .evaluator(self.layout, frame, &memory.stores, &memory.instance.values);
         let evaluator = Evaluator {
             temporaries: &memory.temporaries,
             ..evaluator
@@ -124,9 +142,8 @@ impl Body<'_> {
         &self,
         statements: impl IntoIterator<Item = &'s Assignment>,
         frame: &Frame,
-        stores: &[Matrix],
+        mut memory: Memory,
     ) -> Vec<Matrix> {
-        let mut memory = Memory::new(stores);
         statements
             .into_iter()
             .for_each(|statement| self.perform(statement, frame, &mut memory));
@@ -134,51 +151,63 @@ impl Body<'_> {
     }
 
     /// The stores after one iteration that starts from the right state.
-    pub fn iteration(&self, statements: &[&Assignment], iteration: usize) -> Vec<Matrix> {
-        let trace = &self.reference.trace;
+    pub fn iteration(
+        &self,
+        statements: &[&Assignment],
+        reference: &Reference,
+        iteration: usize,
+    ) -> Vec<Matrix> {
+        let memory = Memory::new(reference, &reference.states[iteration]);
         self.run(
             statements.iter().copied(),
-            &trace.frames[iteration],
-            &trace.states[iteration],
+            &reference.frames[iteration],
+            memory,
         )
     }
 
     /// An iteration that ends in a wrong state; by preference one in which no block is empty.
-    pub fn failure(&self, statements: &[&Assignment]) -> Option<usize> {
-        let (states, typical) = (
-            &self.reference.trace.states,
-            if self.blocked { 1 } else { BLOCK_SIZE },
-        );
-        let others = (0..states.len() - 1).filter(|&iteration| iteration != typical);
+    pub fn failure(&self, statements: &[&Assignment], reference: &Reference) -> Option<usize> {
+        let count = reference.frames.len();
+        let typical = if self.blocked { 1 } else { BLOCK_SIZE }.min(count - 1);
         std::iter::once(typical)
-            .chain(others)
-            .find(|&iteration| self.iteration(statements, iteration) != states[iteration + 1])
+            .chain((0..count).filter(|&iteration| iteration != typical))
+            .find(|&iteration| {
+                self.iteration(statements, reference, iteration) != reference.states[iteration + 1]
+            })
     }
 
-    /// Whether a whole loop in these directions gives the result. `accepts` must pass for the first frame
-    /// before the lines have moved, and for every frame after.
+    fn references(&self) -> impl Iterator<Item = &Rc<Reference>> {
+        std::iter::once(&self.reference).chain(&self.further)
+    }
+
+    /// Whether the statements keep the invariant in every run.
+    pub fn is_right(&self, statements: &[&Assignment]) -> bool {
+        self.references()
+            .all(|reference| self.failure(statements, reference).is_none())
+    }
+
+    /// Whether a whole loop in these directions gives the result in every run. `accepts` must pass for
+    /// the first frame before the lines have moved, and for every frame after.
     pub fn sweep(
         &self,
         statements: &[Assignment],
         sweeps: &[Sweep],
-        accepts: &dyn Fn(&Frame, bool, &[Matrix]) -> bool,
+        accepts: impl Fn(&Reference, &Frame, bool, &[Matrix]) -> bool,
     ) -> bool {
-        let Reference { instance, trace } = &*self.reference;
-        let frames = Frame::iterations(
-            &self.layout.problem,
-            sweeps,
-            &instance.sizes,
-            if self.blocked { BLOCK_SIZE } else { 1 },
-        );
-        let start =
-            Some(trace.states[0].clone()).filter(|stores| accepts(&frames[0], false, stores));
-        let step = |stores: Vec<Matrix>, frame: &Frame| {
-            Some(self.run(statements, frame, &stores)).filter(|stores| accepts(frame, true, stores))
-        };
-        start
-            .and_then(|start| frames.iter().try_fold(start, step))
-            .as_ref()
-            == trace.states.last()
+        self.references().all(|reference| {
+            let (problem, sizes) = (&self.layout.problem, &reference.instance.sizes);
+            let frames = Frame::iterations(problem, sweeps, sizes, reference.block_size);
+            let start = Some(reference.states[0].clone())
+                .filter(|stores| accepts(reference, &frames[0], false, stores));
+            let step = |stores: Vec<Matrix>, frame: &Frame| {
+                Some(self.run(statements, frame, Memory::new(reference, &stores)))
+                    .filter(|stores| accepts(reference, frame, true, stores))
+            };
+            start
+                .and_then(|start| frames.iter().try_fold(start, step))
+                .as_ref()
+                == reference.states.last()
+        })
     }
 }
 

@@ -12,6 +12,13 @@ use crate::tasks::{TaskSet, Tasks};
 const NAMES_UP_TO: usize = 24;
 const STATEMENTS_UP_TO: usize = 64;
 
+/// With pivoting, the name of a result means one thing before an iteration's interchanges and another after.
+#[derive(Clone, Copy)]
+pub(super) enum Moment {
+    Before,
+    After,
+}
+
 /// What a cell holds.
 #[derive(Clone, Default)]
 pub(super) struct Contents {
@@ -29,7 +36,7 @@ impl Body<'_> {
 
     /// The contents of each cell after an iteration.
     pub fn contents(&self, statements: &[Assignment], iteration: usize) -> Vec<Contents> {
-        let (tasks, trace) = (self.tasks(), &self.reference.trace);
+        let (tasks, reference) = (self.tasks(), &self.reference);
         let before = self
             .variant
             .partitioning
@@ -43,8 +50,8 @@ impl Body<'_> {
         let mut cells: Vec<Contents> = (0..tasks.pme.cells.len()).map(at_first).collect();
         let mut temporaries: Vec<(String, Option<Expr>)> = Vec::new();
         let (frame, mut memory) = (
-            &trace.frames[iteration],
-            Memory::new(&trace.states[iteration]),
+            &reference.frames[iteration],
+            Memory::new(reference, &reference.states[iteration]),
         );
         for (index, statement) in statements.iter().enumerate() {
             let value = self
@@ -87,18 +94,34 @@ impl Body<'_> {
     }
 
     fn stage(&self, cell: usize, iteration: usize, stores: &[Matrix]) -> Option<(TaskSet, Expr)> {
-        let frame = &self.reference.trace.frames[iteration];
-        // With pivoting, the results are named as they stand before this iteration's interchanges or after.
+        [Moment::After, Moment::Before]
+            .into_iter()
+            .find_map(|moment| {
+                self.at(iteration, moment, stores, |evaluator| {
+                    evaluator.stage(self.tasks(), cell)
+                })
+            })
+    }
+
+    /// Evaluates on these stores, with the results named as they stand at one moment of an iteration.
+    pub fn at<T>(
+        &self,
+        iteration: usize,
+        moment: Moment,
+        stores: &[Matrix],
+        work: impl FnOnce(&Evaluator<'_>) -> T,
+    ) -> T {
+        let frame = &self.reference.frames[iteration];
         let middle = frame.range(Extent::Part(self.layout.split[0], 1));
-        [middle.end, middle.start].into_iter().find_map(|pivots| {
-            let values = self
-                .reference
-                .instance
-                .values_at(&self.layout.problem, pivots);
-            let evaluator: Evaluator<'_> =
-                self.checker.evaluator(self.layout, frame, stores, &values);
-            evaluator.stage(self.tasks(), cell)
-        })
+        let pivots = match moment {
+            Moment::Before => middle.start,
+            Moment::After => middle.end,
+        };
+        let values = self
+            .reference
+            .instance
+            .values_at(&self.layout.problem, pivots);
+        work(&self.checker.evaluator(self.layout, frame, stores, &values))
     }
 
     /// A formula over storage, with each block replaced by what it holds.

@@ -2,10 +2,11 @@
 
 use super::pme::disturbed;
 use super::scope::Blocks;
-use super::{Checker, Reference, furthest, updates};
+use super::trials::{Reference, too_high};
+use super::{Checker, are_derived, degree, furthest, updates};
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
-use crate::exact::{Evaluator, Matrix, Meaning};
-use crate::notation::{Expr, Relation};
+use crate::exact::{BLOCK_SIZE, Evaluator, Matrix, Meaning};
+use crate::notation::{Expr, ExprKind, Function, Relation};
 use crate::partition::{Frame, Layout, Place, Sweep, Target};
 use crate::pme::Writer;
 use crate::search::Partitioning;
@@ -43,7 +44,7 @@ impl Checker<'_> {
             &partitioning.split.coarse,
             self.reference(example, true).ok()?,
         );
-        let frame = layout.typical_halves(&reference.instance.sizes);
+        let frame = layout.halves(&reference.instance.sizes, BLOCK_SIZE);
         let values = reference
             .instance
             .values_at(&layout.problem, layout.pivots_done(&frame));
@@ -103,18 +104,8 @@ impl Checker<'_> {
             .collect();
         candidates.sort_by_key(|&index| taken.contains(&Some(index)));
         for index in candidates {
-            let (variant, reference) = (&self.found.variants[index], self.reference(index, true)?);
-            let layout = variant.partitioning.layout();
-            let frame =
-                reference.trace.frames[0].halves(&layout.problem, &variant.invariant.sweeps, true);
-            if self.describes(
-                &section.lines,
-                layout,
-                &frame,
-                &reference.trace.states[1],
-                &reference,
-            ) {
-                return Ok(index);
+            if self.describes_run(&section.lines, index, &*self.reference(index, true)?) {
+                return self.holds_for_large_blocks(section, index).map(|()| index);
             }
         }
         let errors = readings.iter().map(|&(partitioning, example)| {
@@ -122,6 +113,40 @@ impl Checker<'_> {
                 .unwrap_or_else(|error| error)
         });
         Err(furthest(errors.collect()).unwrap_or_else(|| no_stage(section)))
+    }
+
+    /// Whether the lines describe a variant's run after its first iteration.
+    fn describes_run(&self, lines: &[Relation], index: usize, reference: &Reference) -> bool {
+        let variant = &self.found.variants[index];
+        let layout = variant.partitioning.layout();
+        let frame = reference.frames[0].halves(&layout.problem, &variant.invariant.sweeps, true);
+        self.describes(lines, layout, &frame, &reference.states[1], reference)
+    }
+
+    fn holds_for_large_blocks(
+        &self,
+        section: &Section<Relation>,
+        index: usize,
+    ) -> Result<(), Diagnostic> {
+        let variant = &self.found.variants[index];
+        if are_derived(&section.lines, &variant.invariant().relations()) {
+            return Ok(());
+        }
+        let degree = degree::of_relations(variant.partitioning.layout(), &section.lines);
+        let large = (self.large_reference(index, true, degree)?)
+            .ok_or_else(|| too_high(degree, section.heading))?;
+        if self.describes_run(&section.lines, index, &large) {
+            return Ok(());
+        }
+        let message = format!(
+            "this invariant is true only at some sizes: it is false when {} rows or columns are done",
+            large.block_size
+        );
+        Err(Diagnostic::new(
+            Fault::WrongInvariant,
+            section.heading,
+            message,
+        ))
     }
 
     /// Whether every line holds of these stores, and what no line names is as the loop found it.
@@ -142,7 +167,7 @@ impl Checker<'_> {
         let is_untouched = |store: usize| {
             let mut rest = stores[store].clone();
             let (prepared, original) = (
-                &reference.trace.states[0][store],
+                &reference.states[0][store],
                 &reference.instance.initial[store],
             );
             for target in named
@@ -187,11 +212,11 @@ impl Checker<'_> {
             &partitioning.split.coarse,
             self.reference(example, true)?,
         );
-        let frame = layout.typical_halves(&reference.instance.sizes);
+        let frame = layout.halves(&reference.instance.sizes, BLOCK_SIZE);
         let values = reference
             .instance
             .values_at(&layout.problem, layout.pivots_done(&frame));
-        let mut stores = reference.trace.states[0].clone();
+        let mut stores = reference.states[0].clone();
         for line in &section.lines {
             let value = self
                 .evaluator(layout, &frame, &stores, &values)
@@ -216,7 +241,7 @@ impl Checker<'_> {
         );
         let line_of = |cell: usize| {
             let own = tasks.target(layout, cell);
-            section.lines.iter().find(|line| {
+            section.lines.iter().rfind(|line| {
                 layout
                     .destinations(&line.left)
                     .into_iter()
@@ -249,6 +274,10 @@ impl Checker<'_> {
                     let mut values: Vec<String> =
                         prefixes.map(|value| format!("`{value}`")).collect();
                     values.dedup();
+                    if values.contains(&format!("`{}`", line.right)) {
+                        let message = format!("`{line}` does not say what all of {storage} holds");
+                        return Ok(Diagnostic::new(Fault::WrongInvariant, line.span(), message));
+                    }
                     let error = Diagnostic::new(
                         Fault::WrongInvariant,
                         line.span(),
@@ -322,20 +351,26 @@ impl Checker<'_> {
     ) -> bool {
         let keeps = |index: usize, sweeps: &[Sweep]| {
             updates(written).all(|(blocked, update)| {
-                let Ok(body) = self.body(update, blocked, index) else {
+                let Ok(mut body) = self.body(update, blocked, index) else {
                     return false;
                 };
                 let layout = self.found.variants[index].partitioning.layout();
-                let holds_at = |frame: &Frame, moved: bool, stores: &[Matrix]| {
-                    self.describes(
-                        &section.lines,
-                        layout,
-                        &frame.halves(&layout.problem, sweeps, moved),
-                        stores,
-                        &body.reference,
-                    )
+                let holds_at =
+                    |reference: &Reference, frame: &Frame, moved: bool, stores: &[Matrix]| {
+                        self.describes(
+                            &section.lines,
+                            layout,
+                            &frame.halves(&layout.problem, sweeps, moved),
+                            stores,
+                            reference,
+                        )
+                    };
+                let degree = degree::of_relations(layout, &section.lines);
+                let Ok(Some(large)) = self.large_reference(index, blocked, degree) else {
+                    return false;
                 };
-                body.sweep(&update.lines, sweeps, &holds_at)
+                body.further.push(large);
+                body.untried_degree.is_none() && body.sweep(&update.lines, sweeps, holds_at)
             })
         };
         let is_kept = |(partitioning, _): (&std::sync::Arc<Partitioning>, usize)| {
@@ -361,7 +396,15 @@ fn holds(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
     } else {
         Meaning::New
     };
-    evaluator.holds(line, meaning) == Ok(true)
+    is_idle(evaluator.layout, line) || evaluator.holds(line, meaning) == Ok(true)
+}
+
+/// A block that is not stored is never written, so `A_TR = old(A_TR)` is true of it.
+fn is_idle(layout: &Layout, line: &Relation) -> bool {
+    let is_unstored = (layout.destination(&line.left))
+        .is_some_and(|target| layout.stored(target.block) == Region::EMPTY);
+    is_unstored
+        && matches!(&line.right.kind, ExprKind::Function(Function::Old, inner) if inner.to_string() == line.left.to_string())
 }
 
 fn no_stage(section: &Section<Relation>) -> Diagnostic {

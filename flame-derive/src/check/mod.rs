@@ -1,26 +1,32 @@
 //! Judging a worksheet's own `pme`, `invariant` and `update` blocks, by value.
 
 mod body;
+mod calls;
 mod contents;
+mod degree;
+mod independence;
 mod invariant;
+mod mirrors;
+mod mistake;
 mod order;
 mod pme;
+mod restated;
 mod scope;
 mod stage;
+mod stored;
+mod trials;
 mod update;
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
 use std::sync::Arc;
 
 pub(crate) use scope::block_of;
+use trials::Trials;
 
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault, Span};
-use crate::exact::{Evaluator, Instance, Matrix, Replayer, Trace};
+use crate::exact::{Evaluator, Matrix, Replayer};
 use crate::limits;
-use crate::notation::Assignment;
+use crate::notation::{Assignment, Expr};
 use crate::partition::{Frame, Layout};
 use crate::search::{Found, Partitioning, Variant};
 use crate::syntax::{Section, Worksheet, WrittenVariant};
@@ -73,18 +79,12 @@ pub(crate) struct Judgement {
     pub notes: Vec<String>,
 }
 
-/// A derived algorithm's exact run, which a user's work is compared with.
-struct Reference {
-    instance: Rc<Instance>,
-    trace: Trace,
-}
-
 pub(crate) struct Checker<'a> {
     found: &'a Found,
     replayer: &'a Replayer<'a>,
     /// What a statement can call: the operation, and every helper.
     routines: Vec<Arc<Routine>>,
-    references: RefCell<HashMap<(usize, bool), Rc<Reference>>>,
+    trials: Trials,
 }
 
 impl<'a> Checker<'a> {
@@ -103,11 +103,21 @@ impl<'a> Checker<'a> {
             found,
             replayer,
             routines,
-            references: RefCell::default(),
+            trials: Trials::default(),
         }
     }
 
-    pub fn judge(&self, sheet: &Worksheet) -> Judgement {
+    pub fn judge(mut self, sheet: &Worksheet) -> Judgement {
+        let adopted = self.adopt_name(sheet);
+        let mut judgement = self.verdicts(sheet);
+        self.blame_mirrors(sheet, &mut judgement.verdicts);
+        judgement.notes.extend(adopted.map(|name| {
+            format!("there is no `operation` line, so `{name}` is taken to be the operation itself")
+        }));
+        judgement
+    }
+
+    fn verdicts(&self, sheet: &Worksheet) -> Judgement {
         let mut judgement = Judgement::default();
         let has_room = |verdicts: &[Verdict]| {
             verdicts
@@ -184,38 +194,12 @@ impl<'a> Checker<'a> {
         for (blocked, section) in updates(written) {
             let index = matched.map_or_else(|| self.nearest(section, blocked), Ok);
             let outcome = index.and_then(|index| {
-                self.update(section, blocked, index)
+                self.update(section, blocked, index, written.invariant.is_some())
                     .map(|()| matched = Some(index))
             });
             say(Subject::Update { blocked }, section.heading, outcome);
         }
         matched
-    }
-
-    fn reference(&self, index: usize, blocked: bool) -> Result<Rc<Reference>, Diagnostic> {
-        if let Some(known) = self.references.borrow().get(&(index, blocked)) {
-            return Ok(known.clone());
-        }
-        let variant = &self.found.variants[index];
-        let split = &variant.partitioning.layout().split;
-        // A user's unblocked update cannot say what to skip once one of several dimensions has run out.
-        let sizes = self.replayer.sizes(variant.routine.problem(), |id| {
-            if !blocked && split.contains(&id) {
-                split[0]
-            } else {
-                id
-            }
-        });
-        let instance = self.replayer.instance(variant, &sizes)?;
-        let trace = Trace::new(variant, blocked, &instance).map_err(|_| {
-            self.replayer
-                .internal("a derived algorithm stops in its exact replay")
-        })?;
-        let reference = Rc::new(Reference { instance, trace });
-        self.references
-            .borrow_mut()
-            .insert((index, blocked), reference.clone());
-        Ok(reference)
     }
 
     fn variants_of<'s>(
@@ -290,6 +274,23 @@ fn updates(written: &WrittenVariant) -> impl Iterator<Item = (bool, &Section<Ass
     [(false, &written.unblocked), (true, &written.blocked)]
         .into_iter()
         .filter_map(|(blocked, section)| Some((blocked, section.as_ref()?)))
+}
+
+/// Both sides of every equation in a worksheet's own blocks, and the right side of every statement.
+fn formulas(sheet: &Worksheet) -> Vec<&Expr> {
+    let invariants = sheet.variants.iter().flat_map(|variant| &variant.invariant);
+    let relations = (sheet.pmes.iter().chain(invariants)).flat_map(|section| &section.lines);
+    let statements =
+        (sheet.variants.iter().flat_map(updates)).flat_map(|(_, section)| &section.lines);
+    relations
+        .flat_map(|relation| [&relation.left, &relation.right])
+        .chain(statements.map(|statement| &statement.value))
+        .collect()
+}
+
+/// Whether written lines are derived ones to the letter. Those have had their replay, and need no more trials.
+fn are_derived<T: ToString>(written: &[T], derived: &[T]) -> bool {
+    (written.iter().map(T::to_string)).eq(derived.iter().map(T::to_string))
 }
 
 fn check_heading(written: &WrittenVariant, earlier: &[WrittenVariant]) -> Result<(), Diagnostic> {

@@ -43,8 +43,7 @@ impl Body<'_> {
     /// The mistake, if another order of the statements is right. `wrong` names a block that ends up wrong.
     pub fn wrong_order(&self, statements: &[Assignment], wrong: &str) -> Option<Diagnostic> {
         let is_right = |order: &Vec<usize>| {
-            self.failure(&order.iter().map(|&at| &statements[at]).collect::<Vec<_>>())
-                .is_none()
+            self.is_right(&order.iter().map(|&at| &statements[at]).collect::<Vec<_>>())
         };
         let order = (statements.len() <= REPAIRS_UP_TO)
             .then(|| orders(statements.len()))?

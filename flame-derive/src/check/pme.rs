@@ -1,7 +1,9 @@
 //! A user's PME: every equation is true, and every block of a result has one.
 
+use super::independence::open_cell;
 use super::scope::Blocks;
-use super::{Checker, furthest};
+use super::trials::{telling_order, too_high};
+use super::{Checker, are_derived, degree, furthest};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Element, Evaluator, Matrix, Meaning};
 use crate::notation::{Expr, ExprKind, Relation};
@@ -10,21 +12,26 @@ use crate::pme::{Pme, Writer};
 use crate::problem::Extent;
 use crate::problem::sizes::{Scope, Shape};
 use crate::search::Partitioning;
-use crate::structure::Region;
+use crate::structure::{Region, Structure};
 use crate::syntax::Section;
 
+/// The order of the first halves when equations are tried for independence, which takes an evaluation for each entry.
+const SMALL_HALF: usize = 2;
+
 impl Layout {
-    /// Halves that are neither empty nor one wide.
-    pub(super) fn typical_halves(&self, sizes: &[usize]) -> Frame {
-        let sweeps: Vec<Sweep> = self
-            .split
-            .iter()
-            .map(|&dimension| Sweep {
-                dimension,
-                forward: true,
-            })
-            .collect();
-        Frame::iterations(&self.problem, &sweeps, sizes, BLOCK_SIZE)[0].halves(
+    /// A sweep from the top left over each dimension that is split.
+    pub(super) fn forward(&self) -> Vec<Sweep> {
+        let sweep = |&dimension| Sweep {
+            dimension,
+            forward: true,
+        };
+        self.split.iter().map(sweep).collect()
+    }
+
+    /// Halves of which the first has this order.
+    pub(super) fn halves(&self, sizes: &[usize], order: usize) -> Frame {
+        let sweeps = self.forward();
+        Frame::iterations(&self.problem, &sweeps, sizes, order)[0].halves(
             &self.problem,
             &sweeps,
             true,
@@ -52,13 +59,22 @@ impl Checker<'_> {
         partitioning: &Partitioning,
         example: usize,
     ) -> Result<(), Diagnostic> {
-        let (layout, pme, reference) = (
-            partitioning.layout(),
-            &partitioning.split.coarse.pme,
-            self.reference(example, true)?,
+        let (layout, pme) = (partitioning.layout(), &partitioning.split.coarse.pme);
+        let (degree, derived) = (
+            degree::of_relations(layout, &section.lines),
+            partitioning.pme(),
         );
-        let instance = &reference.instance;
-        let frame = layout.typical_halves(&instance.sizes);
+        let is_derived = are_derived(&section.lines, &derived);
+        let (instance, order) = if is_derived {
+            (self.reference(example, true)?.instance.clone(), BLOCK_SIZE)
+        } else {
+            let large = self.large_instance(example, true, degree)?;
+            (
+                large.ok_or_else(|| too_high(degree, section.heading))?,
+                telling_order(degree),
+            )
+        };
+        let frame = layout.halves(&instance.sizes, order);
         // With pivoting, a PME may mean its blocks before the later interchanges or after them.
         let earlier = instance.values_at(&layout.problem, layout.pivots_done(&frame));
         let readings = [&*earlier, &instance.values]
@@ -81,11 +97,9 @@ impl Checker<'_> {
                 line.span(),
                 format!("`{line}` does not follow from the postcondition"),
             );
-            let nearest = partitioning
-                .pme()
-                .into_iter()
-                .rev()
-                .max_by_key(|derived| likeness(derived, line));
+            let nearest = (derived.iter().rev())
+                .max_by_key(|derived| likeness(derived, line))
+                .filter(|derived| derived.to_string() != line.to_string());
             return Err(nearest.into_iter().fold(error, |error, derived| {
                 error.answer(format!("the right equation is `{derived}`"))
             }));
@@ -101,10 +115,30 @@ impl Checker<'_> {
                 "this PME has no equation in blocks, such as `A_TL` or `x_T`",
             ));
         }
-        let Some(cell) = self.undetermined(evaluator, pme, &section.lines) else {
+        let scope = Blocks::new(layout, &self.routines);
+        let mut lines = section.lines.clone();
+        lines.retain(|line| scope.unpartitioned(line).is_none());
+        let repeated = || (!is_derived).then(|| self.left_open(partitioning, example, &lines))?;
+        let Some(cell) = self.undetermined(evaluator, pme, &lines).or_else(repeated) else {
             return Ok(());
         };
         let writer = Writer::new(layout, false);
+        if let Some(whole) = section
+            .lines
+            .iter()
+            .find_map(|line| scope.unpartitioned(line))
+        {
+            let message = format!(
+                "this repeats the postcondition: `{whole}` works on whole operands, and a PME is an equation in their blocks"
+            );
+            return Err(Diagnostic::new(Fault::WrongPme, whole.span, message)
+                .help("put the partitioned operands into the postcondition, and multiply out")
+                .answer(format!(
+                    "the equation for {} is `{}`",
+                    writer.result(pme, cell),
+                    writer.equation(pme, cell)
+                )));
+        }
         let message = format!(
             "this PME is incomplete: no equation determines {}",
             writer.result(pme, cell)
@@ -115,6 +149,41 @@ impl Checker<'_> {
                 writer.equation(pme, cell)
             )),
         )
+    }
+
+    /// The cells of the results that the worksheet declares, which leaves out workspace.
+    fn declared_cells(&self, pme: &Pme) -> Vec<usize> {
+        let operands = &self.replayer.specification.operands;
+        let is_declared =
+            |&unknown: &usize| operands.iter().any(|operand| operand.new == Some(unknown));
+        (0..pme.cells.len())
+            .filter(|&cell| pme.equation(cell).unknowns.iter().any(is_declared))
+            .collect()
+    }
+
+    /// A block of a result that the equations leave open, though they are enough in number.
+    fn left_open(
+        &self,
+        partitioning: &Partitioning,
+        example: usize,
+        lines: &[Relation],
+    ) -> Option<usize> {
+        let (layout, pme) = (partitioning.layout(), &partitioning.split.coarse.pme);
+        let usual = self.replayer.sizes(&layout.problem, |id| id);
+        let sizes: Vec<usize> = (usual.iter())
+            .map(|size| size.div_ceil(2).max(2 * SMALL_HALF))
+            .collect();
+        let instance = (self
+            .replayer
+            .instance(&self.found.variants[example], &sizes))
+        .ok()?;
+        let frame = layout.halves(&sizes, SMALL_HALF);
+        let values = instance.values_at(&layout.problem, layout.pivots_done(&frame));
+        let evaluator = self.evaluator(layout, &frame, &instance.last, &values);
+        let cells = self.declared_cells(pme);
+        // The test counts complex equations, so it says nothing where even the derived ones are too few.
+        open_cell(&evaluator, pme, &cells, lines)
+            .filter(|_| open_cell(&evaluator, pme, &cells, &partitioning.pme()).is_none())
     }
 
     /// A block of a result that is left over when each is given an equation of its size that depends on it.
@@ -142,16 +211,7 @@ impl Checker<'_> {
                     }));
             }
         }
-        let is_declared = |cell: &usize| {
-            pme.equation(*cell).unknowns.iter().any(|&unknown| {
-                self.replayer
-                    .specification
-                    .operands
-                    .iter()
-                    .any(|operand| operand.new == Some(unknown))
-            })
-        };
-        let cells: Vec<usize> = (0..pme.cells.len()).filter(is_declared).collect();
+        let cells = self.declared_cells(pme);
         let suitable = |&cell: &usize| -> Vec<usize> {
             let block = layout.block(pme.equation(cell).store, pme.cells[cell].position);
             let (rows, columns) = (layout.size(block.rows), layout.size(block.columns));
@@ -237,17 +297,10 @@ pub(super) fn disturbed(
         .enumerate()
         .filter(|(id, _)| equation.unknowns.contains(id))
         .map(|(_, value)| value);
-    let is_home = |store: usize| {
-        let mut deliveries = pme.problem().deliveries.iter();
-        store == equation.store
-            || deliveries.any(|delivery| {
-                delivery.store == store && equation.unknowns.contains(&delivery.source.value)
-            })
-    };
     let homes = stores
         .iter_mut()
         .enumerate()
-        .filter(|&(id, _)| is_home(id))
+        .filter(|&(id, _)| is_home(pme, cell, id))
         .map(|(_, store)| store);
     for matrix in unknowns.chain(homes) {
         for place in matrix
@@ -257,7 +310,22 @@ pub(super) fn disturbed(
             matrix[place] = matrix[place] * Element::real(3);
         }
     }
+    for &unknown in &equation.unknowns {
+        if let structure @ Structure::Symmetric(_) = pme.problem().values[unknown].structure {
+            let conjugates = pme.problem().flavour.conjugates();
+            values[unknown] = std::mem::take(&mut values[unknown]).read_as(structure, conjugates);
+        }
+    }
     (stores, values)
+}
+
+/// Whether a store holds the result of a cell, in the loop or after it.
+pub(super) fn is_home(pme: &Pme, cell: usize, store: usize) -> bool {
+    let equation = pme.equation(cell);
+    store == equation.store
+        || (pme.problem().deliveries.iter()).any(|delivery| {
+            delivery.store == store && equation.unknowns.contains(&delivery.source.value)
+        })
 }
 
 fn has_blocks(layout: &Layout, expr: &Expr) -> bool {

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
+use super::stored::Touch;
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::notation::{Assignment, Expr, ExprKind, Function, Relation};
 use crate::partition::{Block, Layout, Place};
 use crate::problem::sizes::{Length, Scope, Shape};
-use crate::problem::{Access, DimId, Extent, Store};
-use crate::structure::Region;
+use crate::problem::{Access, DimId, Extent, Problem, Store};
 
 pub(super) struct Blocks<'a> {
-    layout: &'a Layout,
-    routines: &'a [Arc<Routine>],
+    pub layout: &'a Layout,
+    pub routines: &'a [Arc<Routine>],
     temporaries: Vec<(&'a str, Shape)>,
 }
 
@@ -23,10 +23,11 @@ fn misnamed(expr: &Expr, message: String) -> Diagnostic {
 /// The rows and columns of `(whole)_subscript`.
 pub(crate) fn block_of(
     layout: &Layout,
+    routines: &[Arc<Routine>],
     whole: &Expr,
     subscript: &str,
 ) -> Result<(Extent, Extent), Diagnostic> {
-    Blocks::new(layout, &[]).part(whole, subscript)
+    Blocks::new(layout, routines).part(whole, subscript)
 }
 
 impl<'a> Blocks<'a> {
@@ -53,6 +54,7 @@ impl<'a> Blocks<'a> {
 
     /// Checks the lines of an update.
     pub fn assignments(mut self, statements: &'a [Assignment]) -> Result<(), Diagnostic> {
+        let mut calls = Vec::new();
         for Assignment { targets, value } in statements {
             let shapes = if let ExprKind::Call(..) = value.kind {
                 self.results(value)?
@@ -60,6 +62,8 @@ impl<'a> Blocks<'a> {
                 vec![self.shape(value)?]
             };
             self.storage(value)?;
+            self.stored_only(value, Touch::Read)?;
+            calls.extend(self.own_calls(value)?);
             if shapes.len() != targets.len() {
                 let results = if shapes.len() == 1 {
                     "one result".to_owned()
@@ -105,7 +109,7 @@ impl<'a> Blocks<'a> {
                 return Err(error.suggest(name, self.layout.names.all()));
             }
         }
-        Ok(())
+        self.not_circular(&calls)
     }
 
     fn temporary_name<'e>(&self, target: &'e Expr) -> Option<&'e str> {
@@ -149,14 +153,9 @@ impl<'a> Blocks<'a> {
                     target.span,
                     format!("`{name}` is only an input, so `{target}` cannot be written"),
                 ));
-            } else if written.region == Region::EMPTY {
-                return Err(Diagnostic::new(
-                    Fault::WrongUpdate,
-                    target.span,
-                    format!("`{target}` lies outside the stored triangle, so it cannot be written"),
-                ));
             }
         }
+        self.stored_only(target, Touch::Write)?;
         self.common((target, &own), (value, &shape), "assigned one to the other")
             .map(drop)
     }
@@ -282,10 +281,10 @@ impl<'a> Blocks<'a> {
         })
     }
 
-    /// The shapes of a call's results, which follow from those of its arguments.
-    fn results(&self, call: &Expr) -> Result<Vec<Shape>, Diagnostic> {
+    /// The problem that a call solves, and the length that its arguments give each dimension.
+    pub fn fitted(&self, call: &Expr) -> Result<(&'a Problem, Vec<Length>), Diagnostic> {
         let ExprKind::Call(name, arguments) = &call.kind else {
-            return Ok(Vec::new());
+            return Err(misnamed(call, format!("`{call}` is not a call")));
         };
         let known = || self.routines.iter().map(|routine| routine.name.as_str());
         let Some(problem) = self
@@ -334,10 +333,15 @@ impl<'a> Blocks<'a> {
                 return Err(Diagnostic::new(Fault::Sizes, argument.span, message));
             }
         }
-        let length = |side: Option<DimId>| {
-            side.and_then(|id| lengths[id].clone())
-                .unwrap_or_else(|| one.clone())
-        };
+        let known = |length: Option<Length>| length.unwrap_or_else(|| one.clone());
+        Ok((problem, lengths.into_iter().map(known).collect()))
+    }
+
+    /// The shapes of a call's results, which follow from those of its arguments.
+    fn results(&self, call: &Expr) -> Result<Vec<Shape>, Diagnostic> {
+        let (problem, lengths) = self.fitted(call)?;
+        let length =
+            |side: Option<DimId>| side.map_or_else(|| vec![Extent::One], |id| lengths[id].clone());
         let shape = |store: &Store| {
             if store.pivots {
                 Shape::Pivots(length(store.rows))

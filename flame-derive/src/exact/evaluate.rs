@@ -39,7 +39,7 @@ impl Datum {
         }
     }
 
-    fn size(&self) -> Option<(usize, usize)> {
+    pub fn size(&self) -> Option<(usize, usize)> {
         if let Datum::Matrix(matrix) = self {
             Some(matrix.size())
         } else {
@@ -262,7 +262,7 @@ impl Evaluator<'_> {
                 Datum::Matrix(shared.ok_or(Failure::Malformed)?)
             }
             ExprKind::Part(whole, subscript) => {
-                let block = crate::check::block_of(self.layout, whole, subscript)
+                let block = crate::check::block_of(self.layout, self.routines, whole, subscript)
                     .map_err(|_| Failure::Malformed)?;
                 Datum::Matrix(
                     of(whole)?
@@ -286,6 +286,9 @@ impl Evaluator<'_> {
         };
         let value = self.evaluate(argument, inner)?;
         Ok(match (function, value) {
+            (Function::Read { structure, .. }, Datum::Identity(_)) if structure.is_unit() => {
+                Datum::Identity(Element::ONE)
+            }
             (Function::Old | Function::New, value)
             | (Function::Read { .. }, value @ Datum::Identity(_)) => value,
             (Function::Inverse, value) => value.inverse()?,

@@ -74,7 +74,7 @@ impl Element {
         })
     }
 
-    fn norm(self) -> Element {
+    pub fn norm(self) -> Element {
         self * self.conjugate_if(true)
     }
 

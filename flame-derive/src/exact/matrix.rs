@@ -191,11 +191,11 @@ impl Matrix {
             .collect()
     }
 
-    /// The index of the largest entry. Any fixed order serves, as long as every variant uses the same.
+    /// The index of the largest entry. Any fixed order serves that, like magnitude, ignores sign and conjugation.
     pub fn pivot(&self) -> Matrix {
         let largest = (0..self.entries.len())
             .rev()
-            .max_by_key(|&index| self.entries[index])
+            .max_by_key(|&index| self.entries[index].norm())
             .unwrap_or(0);
         Matrix::scalar(Element::real(largest as u64))
     }

@@ -9,7 +9,7 @@ pub use names::greek;
 pub(crate) use names::{block_stem, similar_name, unused_name};
 
 use crate::diagnostic::Span;
-use crate::structure::Flavour;
+use crate::structure::{Flavour, Structure};
 
 /// An exact coefficient.
 pub type Number = num_rational::Ratio<i128>;
@@ -204,6 +204,27 @@ impl Expr {
             (false, _) => self,
             (true, Flavour::Transpose) => ExprKind::Transpose(Box::new(self)).into(),
             (true, _) => ExprKind::Adjoint(Box::new(self)).into(),
+        }
+    }
+
+    /// If this formula is a mirror image, whether it is conjugated. A permutation is real, so its own does not count.
+    pub(crate) fn conjugates(&self) -> Option<bool> {
+        match &self.kind {
+            ExprKind::Adjoint(inner) | ExprKind::Transpose(inner)
+                if matches!(inner.kind, ExprKind::Function(Function::Permutation, _)) =>
+            {
+                None
+            }
+            ExprKind::Adjoint(_) => Some(true),
+            ExprKind::Transpose(_) => Some(false),
+            ExprKind::Function(
+                Function::Read {
+                    structure: Structure::Symmetric(_),
+                    hermitian,
+                },
+                _,
+            ) => Some(*hermitian),
+            _ => None,
         }
     }
 

@@ -18,9 +18,9 @@ pub(crate) use placement::Workspace;
 
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::limits;
-use crate::notation::{Expr, ExprKind, Function, Relation};
+use crate::notation::{Function, Relation};
 use crate::problem::{DimId, Problem};
-use crate::structure::{Flavour, Side, Structure};
+use crate::structure::{Flavour, Side};
 use crate::syntax::{Word, Worksheet};
 
 /// The declarations and the postcondition of a worksheet.
@@ -165,47 +165,16 @@ fn split(words: &[Word], signature: &Problem) -> Result<Vec<DimId>, Diagnostic> 
     Ok(split)
 }
 
-/// Every formula of the worksheet counts, so that an update is judged as its author meant it.
+/// The declarations and the postcondition alone decide, so that no answer can change its own exercise.
 fn flavour(sheet: &Worksheet, mut conjugating: bool, mut plain: bool) -> Flavour {
-    let invariants = sheet
-        .variants
+    for side in sheet
+        .posts
         .iter()
-        .filter_map(|variant| variant.invariant.as_ref());
-    let relations = sheet.posts.iter().chain(
-        sheet
-            .pmes
-            .iter()
-            .chain(invariants)
-            .flat_map(|section| &section.lines),
-    );
-    let updates = sheet
-        .variants
-        .iter()
-        .flat_map(|variant| [&variant.unblocked, &variant.blocked])
-        .flatten();
-    let values = updates
-        .flat_map(|section| &section.lines)
-        .map(|assignment| &assignment.value);
-    let is_permutation =
-        |expr: &Expr| matches!(expr.kind, ExprKind::Function(Function::Permutation, _));
-    for formula in relations
-        .flat_map(|relation| [&relation.left, &relation.right])
-        .chain(values)
+        .flat_map(|post| [&post.left, &post.right])
     {
-        formula.walk(&mut |expr| match &expr.kind {
-            ExprKind::Adjoint(inner) => conjugating |= !is_permutation(inner),
-            ExprKind::Transpose(inner) => plain |= !is_permutation(inner),
-            ExprKind::Function(
-                Function::Read {
-                    structure: Structure::Symmetric(_),
-                    hermitian,
-                },
-                _,
-            ) => {
-                conjugating |= hermitian;
-                plain |= !hermitian;
-            }
-            _ => {}
+        side.walk(&mut |expr| {
+            conjugating |= expr.conjugates() == Some(true);
+            plain |= expr.conjugates() == Some(false);
         });
     }
     match (conjugating, plain) {

@@ -2,8 +2,11 @@
 
 mod expected;
 mod expression;
+mod foreign;
 mod lines;
 mod statement;
+
+use foreign::Tally;
 
 use crate::diagnostic::{Diagnostic, Fault, Span};
 use crate::limits;
@@ -97,11 +100,20 @@ pub(crate) fn parse(source: &str, errors: &mut Vec<Diagnostic>) -> Worksheet {
         return Worksheet::default();
     }
     let mut reader = statement::Reader::default();
+    let (mut tally, mut mistakes) = (Tally::default(), Vec::new());
     for line in lines::statements(source, limits::STATEMENT_BYTES) {
-        if errors.len() >= limits::DIAGNOSTICS {
+        if mistakes.len() >= limits::DIAGNOSTICS {
             break;
         }
-        errors.extend(reader.read(&line).err());
+        let is_in_block = reader.is_in_block();
+        let outcome = reader.read(&line);
+        tally.count(&line, outcome.is_ok(), is_in_block);
+        mistakes.extend(outcome.err());
     }
+    if let Some(refusal) = tally.refusal() {
+        errors.push(refusal);
+        return Worksheet::default();
+    }
+    errors.extend(mistakes);
     reader.worksheet
 }

@@ -35,6 +35,11 @@ pub(super) struct Reader {
 }
 
 impl Reader {
+    /// Whether the next line stands under `pme`, `invariant` or `update`.
+    pub fn is_in_block(&self) -> bool {
+        !matches!(self.heading, Heading::None | Heading::Unread)
+    }
+
     pub fn read(&mut self, line: &Line) -> Result<(), Diagnostic> {
         let outcome = parse_line(line).and_then(|pair| self.file(pair, line));
         if outcome.is_err() && (self.heading == Heading::None || !line.text.contains('=')) {

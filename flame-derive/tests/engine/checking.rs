@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn with(name: &str, blocks: &str) -> String {
+pub fn with(name: &str, blocks: &str) -> String {
     format!(
         "{};{blocks}",
         bare(flame_worksheets::find(name).unwrap()).replace(';', "")
@@ -13,7 +13,7 @@ const LEFT: &str = r"variant mine; invariant; A_TL = {L\U}_TL; A_BL = L_BL";
 const RIGHT: &str = r"variant mine; invariant; A_TL = {L\U}_TL; A_TR = U_TR; A_BL = L_BL; A_BR = old(A_BR) - L_BL * U_TR";
 
 #[track_caller]
-fn accepted(name: &str, blocks: &str) -> Derivation {
+pub fn accepted(name: &str, blocks: &str) -> Derivation {
     derive(&lines(&with(name, blocks)))
 }
 

@@ -8,6 +8,7 @@ mod language;
 mod limits;
 mod refusals;
 mod unseen;
+mod verdicts;
 
 use flame_derive::{Algorithm, Derivation, Diagnostic, Fault};
 

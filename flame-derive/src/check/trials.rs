@@ -1,0 +1,163 @@
+//! The sizes and block sizes at which a user's work is tried, and the right states to compare it with.
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use super::Checker;
+use crate::diagnostic::{Diagnostic, Fault, Span};
+use crate::exact::{BLOCK_SIZE, Instance, Matrix, Trace};
+use crate::partition::Frame;
+
+/// Work of a higher degree would need matrices that are too large to try.
+const DEGREE_UP_TO: usize = 32;
+
+/// A derived algorithm's exact run.
+pub(super) struct Reference {
+    pub instance: Rc<Instance>,
+    pub block_size: usize,
+    /// The parts in each iteration.
+    pub frames: Vec<Frame>,
+    /// The stores at the top of each iteration, and after the last.
+    pub states: Vec<Vec<Matrix>>,
+}
+
+/// A variant, the sizes and the block size.
+type Run = (usize, Vec<usize>, usize);
+
+#[derive(Default)]
+pub(super) struct Trials {
+    references: RefCell<HashMap<Run, Rc<Reference>>>,
+    unsolvable: RefCell<HashSet<Vec<usize>>>,
+}
+
+/// An order of blocks at which no formula of this degree is right by accident. The series
+/// `I + N + .. + N^d`, for one, is the inverse of a unit triangle up to the order d + 1.
+pub(super) fn telling_order(degree: usize) -> usize {
+    degree.saturating_add(3)
+}
+
+pub(super) fn too_high(degree: usize, span: Span) -> Diagnostic {
+    let message = format!(
+        "this cannot be judged: it multiplies {degree} square blocks together, so it could be right at every size that can be tried, and still be wrong"
+    );
+    Diagnostic::new(Fault::Limit, span, message)
+        .help("write an inverse as `inv(X)`, not as a series")
+}
+
+impl Checker<'_> {
+    fn usual_sizes(&self, index: usize, blocked: bool) -> Vec<usize> {
+        let variant = &self.found.variants[index];
+        let split = &variant.partitioning.layout().split;
+        // A user's unblocked update cannot say what to skip once one of several dimensions has run out.
+        self.replayer.sizes(variant.routine.problem(), |id| {
+            if !blocked && split.contains(&id) {
+                split[0]
+            } else {
+                id
+            }
+        })
+    }
+
+    /// The run that all work is compared with first, and that mistakes are explained by.
+    pub(super) fn reference(
+        &self,
+        index: usize,
+        blocked: bool,
+    ) -> Result<Rc<Reference>, Diagnostic> {
+        let block_size = if blocked { BLOCK_SIZE } else { 1 };
+        self.run(index, &self.usual_sizes(index, blocked), block_size)
+    }
+
+    /// Runs with other block sizes, from 1 to one that takes everything at once.
+    pub(super) fn other_block_sizes(&self, index: usize) -> Result<Vec<Rc<Reference>>, Diagnostic> {
+        let sizes = self.usual_sizes(index, true);
+        let largest = sizes.iter().copied().max().unwrap_or(1);
+        [1, 2, 5, largest]
+            .into_iter()
+            .map(|block_size| self.run(index, &sizes, block_size))
+            .collect()
+    }
+
+    /// An instance with room for blocks of the telling order, unless the degree is too high for that.
+    pub(super) fn large_instance(
+        &self,
+        index: usize,
+        blocked: bool,
+        degree: usize,
+    ) -> Result<Option<Rc<Instance>>, Diagnostic> {
+        if degree > DEGREE_UP_TO {
+            return Ok(None);
+        }
+        let (variant, order) = (&self.found.variants[index], telling_order(degree));
+        let usual = self.usual_sizes(index, blocked);
+        let smallest = usual.iter().copied().min().unwrap_or(0);
+        let growth = (2 * order + 1).saturating_sub(smallest);
+        let grown: Vec<usize> = usual.iter().map(|size| size + growth).collect();
+        if !self.trials.unsolvable.borrow().contains(&grown) {
+            match self.replayer.instance(variant, &grown) {
+                Ok(instance) => return Ok(Some(instance)),
+                Err(error) if error.fault == Fault::Internal => return Err(error),
+                // Few inputs have all the square roots that a large problem takes.
+                Err(_) => self.trials.unsolvable.borrow_mut().insert(grown),
+            };
+        }
+        (order < smallest)
+            .then(|| self.replayer.instance(variant, &usual))
+            .transpose()
+    }
+
+    /// A run on the large instance; if it is blocked, by the telling order.
+    pub(super) fn large_reference(
+        &self,
+        index: usize,
+        blocked: bool,
+        degree: usize,
+    ) -> Result<Option<Rc<Reference>>, Diagnostic> {
+        let block_size = if blocked { telling_order(degree) } else { 1 };
+        self.large_instance(index, blocked, degree)?
+            .map(|instance| self.run(index, &instance.sizes, block_size))
+            .transpose()
+    }
+
+    /// The invariant fixes the state wherever the lines stand, so the unblocked run has the states
+    /// for every block size.
+    fn run(
+        &self,
+        index: usize,
+        sizes: &[usize],
+        block_size: usize,
+    ) -> Result<Rc<Reference>, Diagnostic> {
+        let key = (index, sizes.to_vec(), block_size);
+        if let Some(known) = self.trials.references.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let variant = &self.found.variants[index];
+        let instance = self.replayer.instance(variant, sizes)?;
+        let (problem, sweeps) = (variant.routine.problem(), &variant.invariant.sweeps);
+        let frames = Frame::iterations(problem, sweeps, sizes, block_size);
+        let states = if block_size == 1 {
+            let stops = |_| {
+                self.replayer
+                    .internal("a derived algorithm stops in its exact replay")
+            };
+            Trace::new(variant, false, &instance).map_err(stops)?.states
+        } else {
+            let all = &self.run(index, sizes, 1)?.states;
+            (0..=frames.len())
+                .map(|iteration| all[(iteration * block_size).min(all.len() - 1)].clone())
+                .collect()
+        };
+        let reference = Rc::new(Reference {
+            instance,
+            block_size,
+            frames,
+            states,
+        });
+        self.trials
+            .references
+            .borrow_mut()
+            .insert(key, reference.clone());
+        Ok(reference)
+    }
+}
