@@ -7,6 +7,7 @@ mod damage;
 mod language;
 mod limits;
 mod refusals;
+mod students;
 mod unseen;
 mod verdicts;
 
