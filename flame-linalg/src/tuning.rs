@@ -120,7 +120,7 @@ impl Tuning {
     /// kernels, and to a single thread. There is none if the packed panel would be too large.
     fn panel_width<T>(&self, a: FlaRef<'_, T>) -> Option<usize> {
         let steps = a.nrows().min(a.ncols());
-        let best = (7 * steps.isqrt() / 2).min(steps / (5 * num_threads()));
+        let best = (7 * steps.isqrt() / 2).min(steps / 5 / num_threads());
         let grain = self.panel_grain * (8 / size_of::<T>()).max(1);
         let best = best.clamp(self.narrowest_panel.max(grain), self.widest_panel);
         let fits = self.panel_bytes / size_of::<T>() / a.nrows().max(1);

@@ -1,7 +1,6 @@
 //! The settings that a caller can override for the length of a closure.
 
 use std::cell::Cell;
-use std::io::Write;
 use std::num::NonZeroUsize;
 
 use crate::Isa;
@@ -53,10 +52,4 @@ pub(crate) fn tiny_blocks() -> bool {
     return Context::current().tiny_blocks;
     #[cfg(not(test))]
     false
-}
-
-/// Reports a bad environment variable. It affects only speed, so it fails no call.
-pub(crate) fn warn(problem: &str) {
-    // There is nowhere else to report that stderr is closed.
-    let _ = writeln!(std::io::stderr(), "flame: warning: {problem}");
 }

@@ -1,9 +1,9 @@
 //! Which instruction set the kernels use.
 
 use std::fmt;
-use std::sync::LazyLock;
 
 use crate::context::Context;
+use crate::setting::{Found, Setting};
 
 /// An instruction set that this CPU can run the kernels with.
 ///
@@ -34,13 +34,26 @@ pub(crate) enum Family {
     Emulated512,
 }
 
-static DEFAULT: LazyLock<Isa> = LazyLock::new(|| {
+const FAMILIES: &[Family] = &[
+    #[cfg(target_arch = "x86_64")]
+    Family::Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Family::Avx2,
+    Family::Portable,
+    #[cfg(test)]
+    Family::Emulated512,
+];
+
+/// The place in [`FAMILIES`] of the default, which is one that the CPU has.
+fn from_environment() -> Found {
     let request = std::env::var_os("FLAME_ISA").unwrap_or_default();
-    Isa::named(&request.to_string_lossy()).unwrap_or_else(|problem| {
-        crate::context::warn(&problem);
-        Isa::available()[0]
-    })
-});
+    let (isa, warning) = match Isa::named(&request.to_string_lossy()) {
+        Ok(isa) => (isa, None),
+        Err(problem) => (Isa::available()[0], Some(problem)),
+    };
+    let place = FAMILIES.iter().position(|&family| family == isa.0);
+    (place.expect("every family is listed"), warning)
+}
 
 impl Isa {
     /// Those that this CPU has, the fastest first.
@@ -67,7 +80,9 @@ impl Isa {
     #[inline]
     #[must_use]
     pub fn current() -> Self {
-        Context::current().isa.unwrap_or_else(|| *DEFAULT)
+        static DEFAULT: Setting = Setting::new();
+        let default = || Self(FAMILIES[DEFAULT.get(from_environment)]);
+        Context::current().isa.unwrap_or_else(default)
     }
 
     /// Runs `work`; the kernels that it calls on this thread use this instruction set.

@@ -32,6 +32,7 @@ mod matrix;
 mod operand;
 mod partition;
 mod scalar;
+mod setting;
 mod simd;
 mod threads;
 mod view;
@@ -47,6 +48,9 @@ pub use scalar::{Real, Scalar};
 // This serves `flame-linalg`, and changes with its tuning.
 #[doc(hidden)]
 pub use threads::parallel_map;
+// This serves `flame-lapack`.
+#[doc(hidden)]
+pub use threads::use_own_threads;
 pub use threads::{num_threads, with_threads};
 pub use view::{Entry, FlaObj, FlaRef};
 pub use workspace::Workspace;

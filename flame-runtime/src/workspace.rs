@@ -13,6 +13,11 @@ thread_local! {
     static SPARE: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
 }
 
+/// Sets up this thread's store of spare buffers, ahead of its first use.
+pub(crate) fn prepare_thread() {
+    let _ = SPARE.try_with(|_| ());
+}
+
 /// Room for one temporary matrix at a time, whose shape may change from step to step.
 ///
 /// It grows by doubling, and a small one leaves its memory to the thread's next. So neither a loop

@@ -7,7 +7,7 @@
 #[cfg(feature = "factorizations")]
 mod leaves;
 mod level12;
-mod level3;
+pub(crate) mod level3;
 #[cfg(feature = "factorizations")]
 mod orthogonal;
 

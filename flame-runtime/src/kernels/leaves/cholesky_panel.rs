@@ -69,7 +69,7 @@ pub(super) fn solve<T: Tiled>(
     let fits = l11.shape() == (n, n) && (n.is_multiple_of(MAX_WIDTH) || a21.is_empty());
     let rule = "Cholesky: L11 must be as wide as A21, in whole strips";
     Error::check_shapes(fits, rule, l11.shape(), shape)?;
-    let to = panel.packed.prepare(shape);
+    let to = panel.packed.prepare(shape)?;
     if a21.is_empty() {
         return Ok(());
     }

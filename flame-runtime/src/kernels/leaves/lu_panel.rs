@@ -66,7 +66,7 @@ pub(super) fn pack<T: Tiled>(
     let rule = "LU: each column of a panel needs a pivot";
     Error::check_shapes(pivots.len() == shape.1, rule, shape, count)?;
     check_pivots(pivots, shape)?;
-    let to = panel.packed.prepare(shape);
+    let to = panel.packed.prepare(shape)?;
     pivots.clone_into(&mut panel.pivots);
     let (from, copy) = (Grid::of(factors), T::micro().copy);
     if !factors.is_empty() {

@@ -48,16 +48,21 @@ impl<T> fmt::Debug for Packed<T> {
 
 impl<T: Number> Packed<T> {
     /// Room for a panel in up to two runs of whole slabs, with the current instruction set.
-    pub fn prepare(&mut self, (nrows, ncols): (usize, usize)) -> *mut T {
+    pub fn prepare(&mut self, (nrows, ncols): (usize, usize)) -> crate::Result<*mut T> {
         // A view may repeat its entries, and so be larger than any memory.
         let rows = nrows.checked_add(2 * TALL * 64 / size_of::<T>());
-        let bytes = rows.and_then(|rows| rows.checked_mul(ncols)?.checked_mul(size_of::<T>()));
-        let needed = bytes.expect("the copy's size overflows") / size_of::<T>();
+        let too_large = crate::Error::TooLarge {
+            shape: (nrows, ncols),
+            entry_size: size_of::<T>(),
+        };
+        let needed = rows
+            .and_then(|rows| rows.checked_mul(ncols))
+            .ok_or(too_large)?;
         if needed > self.room {
-            (self.buffer, self.room) = (Buffer::new(needed), needed);
+            (self.buffer, self.room) = (Buffer::try_new(needed).ok_or(too_large)?, needed);
         }
         (self.isa, self.shape) = (Isa::current(), (nrows, ncols));
-        self.buffer.start()
+        Ok(self.buffer.start())
     }
 
     /// Only to be read.

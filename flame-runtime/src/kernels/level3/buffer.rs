@@ -15,6 +15,11 @@ thread_local! {
     static SPARE: RefCell<Vec<Allocation>> = const { RefCell::new(Vec::new()) };
 }
 
+/// Sets up this thread's store of spare buffers, ahead of its first use.
+pub(crate) fn prepare_thread() {
+    let _ = SPARE.try_with(|_| ());
+}
+
 /// Uninitialised entries. The thread keeps them until it ends, so ask only for a bounded number.
 pub(crate) struct Buffer<T> {
     allocation: Option<Allocation>,
@@ -22,13 +27,23 @@ pub(crate) struct Buffer<T> {
 }
 
 impl<T> Buffer<T> {
+    /// For a length that the block sizes bound. Like a `Vec`, it aborts if there is no memory.
     #[inline]
     pub fn new(len: usize) -> Self {
-        let bytes = len.saturating_mul(size_of::<T>());
-        Self {
-            allocation: (bytes > 0).then(|| Allocation::take(bytes)),
+        Self::try_new(len).unwrap_or_else(|| out_of_memory(len.saturating_mul(size_of::<T>())))
+    }
+
+    /// For a length that an operand decides; `None` if there is no memory.
+    #[inline]
+    pub fn try_new(len: usize) -> Option<Self> {
+        let allocation = match len.checked_mul(size_of::<T>())? {
+            0 => None,
+            bytes => Some(Allocation::take(bytes)?),
+        };
+        Some(Self {
+            allocation,
             entries: PhantomData,
-        }
+        })
     }
 
     #[inline]
@@ -59,15 +74,15 @@ struct Allocation {
     layout: Layout,
 }
 
-// SAFETY: it owns plain bytes, as a `Vec<u8>` does.
+// SAFETY: it alone owns its bytes, and the global allocator frees them from any thread.
 unsafe impl Send for Allocation {}
-// SAFETY: the same.
+// SAFETY: it never reads or writes its bytes, and `&Allocation` gives only their address.
 unsafe impl Sync for Allocation {}
 
 impl Allocation {
-    fn take(bytes: usize) -> Self {
+    fn take(bytes: usize) -> Option<Self> {
         match SPARE.try_with(|spare| spare.borrow_mut().pop()) {
-            Ok(Some(spare)) if spare.layout.size() >= bytes => spare,
+            Ok(Some(spare)) if spare.layout.size() >= bytes => Some(spare),
             _ => Self::new(bytes),
         }
     }
@@ -77,29 +92,63 @@ impl Allocation {
         let _ = SPARE.try_with(|spare| spare.borrow_mut().push(self));
     }
 
+    /// Room to spare serves later calls too, but is done without if memory is short.
     #[cold]
-    fn new(bytes: usize) -> Self {
-        let huge = cfg!(target_os = "linux") && bytes > LARGE;
-        let layout = match huge {
-            true => Layout::from_size_align(bytes, HUGE_PAGE),
-            false => Layout::from_size_align(bytes.next_power_of_two(), CACHE_LINE),
+    fn new(bytes: usize) -> Option<Self> {
+        let generous = match cfg!(target_os = "linux") && bytes > LARGE {
+            true => Self::in_huge_pages(bytes),
+            false => {
+                (bytes.checked_next_power_of_two()).and_then(|size| Self::aligned(size, CACHE_LINE))
+            }
         };
-        let layout = layout.expect("a buffer is bounded").pad_to_align();
-        // SAFETY: the size is not zero.
-        let start =
-            NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
-        #[cfg(all(target_os = "linux", not(miri)))]
-        if huge {
-            // SAFETY: the pages are ours. It is only advice, so a refusal does not matter.
-            unsafe { libc::madvise(start.as_ptr().cast(), layout.size(), libc::MADV_HUGEPAGE) };
-        }
-        Self { start, layout }
+        generous.or_else(|| Self::aligned(bytes, CACHE_LINE))
     }
+
+    fn in_huge_pages(bytes: usize) -> Option<Self> {
+        let room = Self::aligned(bytes, HUGE_PAGE)?;
+        #[cfg(all(target_os = "linux", not(miri)))]
+        // SAFETY: the range is whole pages that `room` owns, and the advice changes no contents.
+        unsafe {
+            libc::madvise(
+                room.start.as_ptr().cast(),
+                room.layout.size(),
+                libc::MADV_HUGEPAGE,
+            )
+        };
+        Some(room)
+    }
+
+    fn aligned(bytes: usize, alignment: usize) -> Option<Self> {
+        let layout = Layout::from_size_align(bytes.max(1), alignment)
+            .ok()?
+            .pad_to_align();
+        // SAFETY: the size is at least 1.
+        let start = NonNull::new(unsafe { alloc(layout) })?;
+        Some(Self { start, layout })
+    }
+}
+
+#[cold]
+fn out_of_memory(bytes: usize) -> ! {
+    handle_alloc_error(Layout::array::<u8>(bytes).expect("the size of a buffer is bounded"))
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
-        // SAFETY: `new` allocated it with this layout.
+        // SAFETY: the global allocator gave `start` for this layout, and only this frees it.
         unsafe { dealloc(self.start.as_ptr(), self.layout) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Buffer;
+
+    #[test]
+    fn no_size_wraps_round_to_a_small_one() {
+        for len in [usize::MAX, usize::MAX / 2 + 2, usize::MAX / 2] {
+            assert!(Buffer::<u8>::try_new(len).is_none());
+        }
+        assert!(Buffer::<f64>::try_new(usize::MAX / 8 + 2).is_none());
     }
 }

@@ -29,12 +29,13 @@ pub(super) unsafe fn multiply<T: Tiled>(
                 room: &room,
             };
             let pieces = step.pieces(4 * threads);
-            // SAFETY: the caller's; pieces are whole panels, and do not overlap.
+            // SAFETY: the caller lets `B` be read. Each piece begins a panel, and goes to one task.
             for_each_task(threads, pieces.len(), &|task| unsafe {
                 step.pack_b(pieces[task].clone())
             });
             let tasks = step.tasks(m, plan.rows, threads);
-            // SAFETY: the caller's; `B` is packed, and the tasks' blocks of `C` are disjoint.
+            // SAFETY: the caller lets `A` be read and lends `C`, of which the tasks' blocks are
+            // disjoint. Each begins a panel of `B`, and the call above has packed them all.
             for_each_task(threads, tasks.len(), &|task| unsafe {
                 step.update(&tasks[task])
             });
@@ -79,23 +80,26 @@ impl<T: Tiled> Step<'_, T> {
     }
 
     /// # Safety
-    /// `cols` begins a panel, and no other thread uses its panels meanwhile.
+    /// `B` can be read, `cols` begins a panel, and no other thread uses its panels meanwhile.
     unsafe fn pack_b(&self, cols: Range<usize>) {
         let (micro, to) = (T::micro(), self.panel(cols.start));
         let (b, right) = (&self.problem.b, (micro.pack_right, micro.width));
-        // SAFETY: the caller's.
+        // SAFETY: the caller lets `B` be read and these panels be written. They fit, since `room`
+        // holds the plan's columns and one panel more.
         unsafe { b.packed(cols, self.terms.clone(), right, to) };
     }
 
     /// # Safety
-    /// `cols` begins a panel, all are packed, and that block of `C` is this thread's alone.
+    /// `A` can be read, `cols` begins a panel, all are packed, and that block of `C` is this
+    /// thread's alone.
     unsafe fn update(&self, (rows, cols): &Task) {
         let Self { problem, terms, .. } = self;
         let micro = T::micro();
         let left = (micro.pack_left, micro.height());
         let mut room = Buffer::<T>::new(rows.len().next_multiple_of(micro.height()) * terms.len());
         let b = Panels::dense(self.panel(cols.start), micro.width, terms.len());
-        // SAFETY: the caller's, and there is room for whole panels.
+        // SAFETY: `room` holds these rows in whole panels. The caller lets `A` be read, has had `B`
+        // packed, and lends this block of `C`.
         unsafe {
             let a = (problem.a).packed(rows.clone(), terms.clone(), left, room.start());
             micro.multiply(&problem.block((rows, cols, terms), a, b));

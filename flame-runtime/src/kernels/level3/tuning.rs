@@ -1,24 +1,27 @@
 //! Every block size and threshold of level 3. They affect speed and rounding, nothing else.
 
-use std::sync::LazyLock;
-
 use super::blocked::Problem;
 use super::micro::{HEIGHT, Micro};
 use super::shares::Shares;
 use crate::context::tiny_blocks;
 use crate::kernels::level12::band::Band;
+use crate::setting::Setting;
 use crate::{Scalar, num_threads};
 
 const KIB: usize = 1024;
 
 /// The bytes of one core's second-level cache.
-static L2: LazyLock<usize> = LazyLock::new(|| {
-    #[cfg(target_arch = "x86_64")]
-    let reported = (std::arch::x86_64::__cpuid(0x8000_0006).ecx >> 16) as usize;
-    #[cfg(not(target_arch = "x86_64"))]
-    let reported = 512;
-    reported.clamp(256, 2048) * KIB
-});
+#[inline]
+fn l2_bytes() -> usize {
+    static BYTES: Setting = Setting::new();
+    BYTES.get(|| {
+        #[cfg(target_arch = "x86_64")]
+        let reported = (std::arch::x86_64::__cpuid(0x8000_0006).ecx >> 16) as usize;
+        #[cfg(not(target_arch = "x86_64"))]
+        let reported = 512;
+        (reported.clamp(256, 2048) * KIB, None)
+    })
+}
 
 /// Whether a product is not empty, and so small that its operands are read where they lie.
 #[inline]
@@ -35,7 +38,7 @@ pub(super) fn streamed_columns<T>(problem: &Problem<T>, (m, n): (usize, usize)) 
     // From memory, the CPU fetches ahead in only a few columns at a time.
     let columns = || if exceeds_cache(problem, m) { 8 } else { 32 };
     // Each such group passes through all of `C`.
-    let c_in_cache = || m <= *L2 / 2 / size_of::<T>() / n;
+    let c_in_cache = || m <= l2_bytes() / 2 / size_of::<T>() / n;
     (contiguous && n <= 16 && m >= least_rows && c_in_cache()).then(columns)
 }
 
@@ -55,7 +58,7 @@ fn exceeds_cache<T>(problem: &Problem<T>, m: usize) -> bool {
     let bytes = m
         .saturating_mul(problem.depth)
         .saturating_mul(size_of::<T>());
-    bytes > if tiny_blocks() { 4 * KIB } else { *L2 }
+    bytes > if tiny_blocks() { 4 * KIB } else { l2_bytes() }
 }
 
 /// How one thread goes through a product.
@@ -146,7 +149,7 @@ fn rows_in_cache<T>(micro: &Micro<T>, m: usize, depth: usize) -> usize {
     if m.saturating_mul(row) <= 128 * KIB {
         return m;
     }
-    let panels = (*L2 / 2 / row / micro.height()).max(1);
+    let panels = (l2_bytes() / 2 / row / micro.height()).max(1);
     even_part(m, panels * micro.height(), micro.height())
 }
 

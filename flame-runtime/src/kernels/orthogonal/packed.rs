@@ -148,7 +148,7 @@ impl<'a, T: Tiled> Reflectors<'a, T> {
     pub fn new(v: FlaRef<'a, T>, rows: Range<usize>, adjoint: bool) -> Self {
         let (m, k) = (rows.len(), v.ncols());
         let bytes = if tiny_blocks() { 1 } else { PACKED_BYTES };
-        let chunk = match m * k * size_of::<T>() {
+        let chunk = match m.saturating_mul(k).saturating_mul(size_of::<T>()) {
             needed if needed <= bytes => m,
             needed => (m.div_ceil(needed.div_ceil(bytes)))
                 .next_multiple_of(T::micro().height())
