@@ -4,7 +4,7 @@ use flame_runtime::{
     Diag, Error, FlaObj, Operand, Result, Scalar, Side, Triangular, Uplo, kernels,
 };
 
-use crate::arguments::{Checked, Routine, Trans, conforming};
+use crate::arguments::{self as check, Checked, Trans, conforming};
 
 export!("gemm" for all = gemm(
     transa: &u8, transb: &u8, m: &i32, n: &i32, k: &i32, alpha: &T, a: *const T, lda: &i32,
@@ -13,7 +13,6 @@ export!("gemm" for all = gemm(
 
 #[inline]
 unsafe fn gemm<T: Scalar>(
-    routine: Routine,
     transa: &u8,
     transb: &u8,
     m: &i32,
@@ -28,17 +27,13 @@ unsafe fn gemm<T: Scalar>(
     c: *mut T,
     ldc: &i32,
 ) -> Checked {
-    let (transa, transb) = (routine.trans(1, transa)?, routine.trans(2, transb)?);
-    let (m, n, k) = (
-        routine.size(3, m)?,
-        routine.size(4, n)?,
-        routine.size(5, k)?,
-    );
-    // SAFETY: the caller's.
+    let (transa, transb) = (check::trans(1, transa)?, check::trans(2, transb)?);
+    let (m, n, k) = (check::size(3, m)?, check::size(4, n)?, check::size(5, k)?);
+    // SAFETY: by Netlib's contract op(A) is m x k, op(B) is k x n, and the m x n C overlaps neither.
     unsafe {
-        let a = transa.apply(routine.input(8, (a, lda), transa.stored((m, k)))?);
-        let b = transb.apply(routine.input(10, (b, ldb), transb.stored((k, n)))?);
-        let c = routine.output(13, (c, ldc), (m, n))?;
+        let a = transa.apply(check::input(8, (a, lda), transa.stored((m, k)))?);
+        let b = transb.apply(check::input(10, (b, ldb), transb.stored((k, n)))?);
+        let c = check::output(13, (c, ldc), (m, n))?;
         conforming(kernels::gemm(*alpha, a, b, *beta, c))
     }
 }
@@ -65,7 +60,6 @@ twins!("symm", "hemm" = symm(
 ) with T, T);
 
 unsafe fn symm<T: Scalar>(
-    routine: Routine,
     hermitian: bool,
     side: &u8,
     uplo: &u8,
@@ -80,19 +74,19 @@ unsafe fn symm<T: Scalar>(
     c: *mut T,
     ldc: &i32,
 ) -> Checked {
-    let (side, uplo) = (routine.side(1, side)?, routine.uplo(2, uplo)?);
-    let (m, n) = (routine.size(3, m)?, routine.size(4, n)?);
+    let (side, uplo) = (check::side(1, side)?, check::uplo(2, uplo)?);
+    let (m, n) = (check::size(3, m)?, check::size(4, n)?);
     let order = if side == Side::Left { m } else { n };
-    // SAFETY: the caller's.
+    // SAFETY: by Netlib's contract A has this order, B and C are m x n, and C overlaps neither.
     unsafe {
-        let a = routine.input(7, (a, lda), (order, order))?;
+        let a = check::input(7, (a, lda), (order, order))?;
         let a = if hermitian {
             a.hermitian(uplo)
         } else {
             a.symmetric(uplo)
         };
-        let b = routine.input(9, (b, ldb), (m, n))?;
-        let c = routine.output(12, (c, ldc), (m, n))?;
+        let b = check::input(9, (b, ldb), (m, n))?;
+        let c = check::output(12, (c, ldc), (m, n))?;
         conforming(kernels::symm(side, *alpha, a, b, *beta, c))
     }
 }
@@ -103,7 +97,6 @@ twins!("syrk", "herk" = syrk(
 ) with <T as Scalar>::Real, <T as Scalar>::Real);
 
 unsafe fn syrk<T: Scalar>(
-    routine: Routine,
     hermitian: bool,
     uplo: &u8,
     trans: &u8,
@@ -116,12 +109,12 @@ unsafe fn syrk<T: Scalar>(
     c: *mut T,
     ldc: &i32,
 ) -> Checked {
-    let (uplo, trans, shape) = rank_update::<T>(routine, hermitian, uplo, trans, n, k)?;
+    let (uplo, trans, shape) = rank_update::<T>(hermitian, uplo, trans, n, k)?;
     let (alpha, beta): (T, T) = ((*alpha).into(), (*beta).into());
-    // SAFETY: the caller's.
+    // SAFETY: by Netlib's contract op(A) is n x k, and the n x n C does not overlap it.
     unsafe {
-        let a = trans.apply(routine.input(7, (a, lda), trans.stored(shape))?);
-        let c = routine.output(10, (c, ldc), (shape.0, shape.0))?;
+        let a = trans.apply(check::input(7, (a, lda), trans.stored(shape))?);
+        let c = check::output(10, (c, ldc), (shape.0, shape.0))?;
         conforming(match hermitian {
             _ if changes_nothing(alpha, a, beta) => Ok(()),
             true => kernels::herk(uplo, alpha.re(), a, beta.re(), c),
@@ -136,7 +129,6 @@ twins!("syr2k", "her2k" = syr2k(
 ) with T, <T as Scalar>::Real);
 
 unsafe fn syr2k<T: Scalar>(
-    routine: Routine,
     hermitian: bool,
     uplo: &u8,
     trans: &u8,
@@ -151,13 +143,13 @@ unsafe fn syr2k<T: Scalar>(
     c: *mut T,
     ldc: &i32,
 ) -> Checked {
-    let (uplo, trans, shape) = rank_update::<T>(routine, hermitian, uplo, trans, n, k)?;
+    let (uplo, trans, shape) = rank_update::<T>(hermitian, uplo, trans, n, k)?;
     let beta: T = (*beta).into();
-    // SAFETY: the caller's.
+    // SAFETY: by Netlib's contract op(A) and op(B) are n x k, and the n x n C overlaps neither.
     unsafe {
-        let a = trans.apply(routine.input(7, (a, lda), trans.stored(shape))?);
-        let b = trans.apply(routine.input(9, (b, ldb), trans.stored(shape))?);
-        let c = routine.output(12, (c, ldc), (shape.0, shape.0))?;
+        let a = trans.apply(check::input(7, (a, lda), trans.stored(shape))?);
+        let b = trans.apply(check::input(9, (b, ldb), trans.stored(shape))?);
+        let c = check::output(12, (c, ldc), (shape.0, shape.0))?;
         conforming(match hermitian {
             _ if changes_nothing(*alpha, a, beta) => Ok(()),
             true => kernels::her2k(uplo, *alpha, a, b, beta.re(), c),
@@ -168,21 +160,20 @@ unsafe fn syr2k<T: Scalar>(
 
 /// The first four arguments of a rank update. A complex one takes only one kind of transpose.
 fn rank_update<T: Scalar>(
-    routine: Routine,
     hermitian: bool,
     uplo: &u8,
     trans: &u8,
     n: &i32,
     k: &i32,
 ) -> Checked<(Uplo, Trans, (usize, usize))> {
-    let (uplo, trans) = (routine.uplo(1, uplo)?, routine.trans(2, trans)?);
+    let (uplo, trans) = (check::uplo(1, uplo)?, check::trans(2, trans)?);
     let other_kind = if hermitian {
         Trans::Transpose
     } else {
         Trans::Adjoint
     };
-    routine.require(2, (!T::IS_COMPLEX || trans != other_kind).then_some(()))?;
-    Ok((uplo, trans, (routine.size(3, n)?, routine.size(4, k)?)))
+    check::require(2, (!T::IS_COMPLEX || trans != other_kind).then_some(()))?;
+    Ok((uplo, trans, (check::size(3, n)?, check::size(4, k)?)))
 }
 
 /// The BLAS then leave even the imaginary parts of a Hermitian diagonal alone.
@@ -202,7 +193,6 @@ macro_rules! triangular {
 triangular!("trmm" = false, "trsm" = true);
 
 unsafe fn triangular<T: Scalar>(
-    routine: Routine,
     solve: bool,
     side: &u8,
     uplo: &u8,
@@ -216,15 +206,15 @@ unsafe fn triangular<T: Scalar>(
     b: *mut T,
     ldb: &i32,
 ) -> Checked {
-    let (side, uplo) = (routine.side(1, side)?, routine.uplo(2, uplo)?);
-    let (trans, diag) = (routine.trans(3, trans)?, routine.diag(4, diag)?);
-    let (m, n) = (routine.size(5, m)?, routine.size(6, n)?);
+    let (side, uplo) = (check::side(1, side)?, check::uplo(2, uplo)?);
+    let (trans, diag) = (check::trans(3, trans)?, check::diag(4, diag)?);
+    let (m, n) = (check::size(5, m)?, check::size(6, n)?);
     let order = if side == Side::Left { m } else { n };
-    // SAFETY: the caller's.
+    // SAFETY: by Netlib's contract A has this order, and the m x n B does not overlap it.
     let (a, mut b) = unsafe {
         (
-            routine.input(9, (a, lda), (order, order))?,
-            routine.output(11, (b, ldb), (m, n))?,
+            check::input(9, (a, lda), (order, order))?,
+            check::output(11, (b, ldb), (m, n))?,
         )
     };
     let a = match (trans, a.triangular(uplo, diag)) {

@@ -3,13 +3,18 @@
 use flame_linalg::{Cholesky, Lu, Op, cholesky_in_place, invert_triangular, lu_in_place};
 use flame_runtime::{Error, FlaObj, FlaRef, Real, Scalar};
 
-use crate::arguments::{Checked, Illegal, Routine, Trans, conforming};
+use crate::arguments::{self as check, Checked, Illegal, Trans, conforming};
 
 /// `INFO` for legal arguments: 0, or the place of a bad pivot, counted from 1.
 type Info = Checked<usize>;
 
-fn set(info: &mut i32, body: impl FnOnce() -> Info) {
-    *info = body().map_or_else(|Illegal(position)| -position, |place| place as i32);
+fn set(info: &mut i32, body: impl FnOnce() -> Info) -> Checked {
+    let outcome = body();
+    *info = match outcome {
+        Ok(place) => place as i32,
+        Err(Illegal(position)) => -position,
+    };
+    outcome.map(drop)
 }
 
 fn bad_pivot(outcome: flame_runtime::Result<()>) -> Info {
@@ -39,11 +44,13 @@ fn solve<T: Scalar>(
     Ok(0)
 }
 
+/// # Safety
+/// `ipiv` has min(m, n) entries to write.
 unsafe fn factor_lu<T: Scalar>(a: FlaObj<'_, T>, ipiv: *mut i32) -> Info {
     with_pivots(a.nrows().min(a.ncols()), |pivots| {
         let zero = conforming(lu_in_place(a, pivots))?;
         for (k, &row) in pivots.iter().enumerate() {
-            // SAFETY: `ipiv` has min(m, n) entries.
+            // SAFETY: k < min(m, n), and the caller gives `ipiv` that many entries.
             unsafe { ipiv.add(k).write(row as i32 + 1) };
         }
         Ok(zero.map_or(0, |index| index + 1))
@@ -51,8 +58,11 @@ unsafe fn factor_lu<T: Scalar>(a: FlaObj<'_, T>, ipiv: *mut i32) -> Info {
 }
 
 /// `position` is that of `ipiv`, whose entries are checked since they are used as indices.
+///
+/// # Safety
+/// Unless B is empty, `ipiv` has n entries to read.
 unsafe fn solve_lu<T: Scalar>(
-    (routine, position): (Routine, i32),
+    position: i32,
     op: Op,
     a: FlaRef<'_, T>,
     ipiv: *const i32,
@@ -63,10 +73,9 @@ unsafe fn solve_lu<T: Scalar>(
     }
     with_pivots(a.nrows(), |pivots| {
         for (k, pivot) in pivots.iter_mut().enumerate() {
-            // SAFETY: `ipiv` has n entries.
+            // SAFETY: k < n, and the caller gives `ipiv` that many entries.
             let row = unsafe { *ipiv.add(k) } as usize;
-            *pivot =
-                routine.require(position, row.checked_sub(1).filter(|&row| row < a.nrows()))?;
+            *pivot = check::require(position, row.checked_sub(1).filter(|&row| row < a.nrows()))?;
         }
         solve(b, |b| Lu::from_factors(a, pivots)?.solve_in_place(op, b))
     })
@@ -75,19 +84,18 @@ unsafe fn solve_lu<T: Scalar>(
 export!("getrf" for all = getrf(m: &i32, n: &i32, a: *mut T, lda: &i32, ipiv: *mut i32, info: &mut i32));
 
 unsafe fn getrf<T: Scalar>(
-    routine: Routine,
     m: &i32,
     n: &i32,
     a: *mut T,
     lda: &i32,
     ipiv: *mut i32,
     info: &mut i32,
-) {
+) -> Checked {
     set(info, || {
-        let shape = (routine.size(1, m)?, routine.size(2, n)?);
-        // SAFETY: the caller's.
-        unsafe { factor_lu(routine.output(4, (a, lda), shape)?, ipiv) }
-    });
+        let shape = (check::size(1, m)?, check::size(2, n)?);
+        // SAFETY: by Netlib's contract A is m x n, and `ipiv` is apart from it with min(m, n) entries.
+        unsafe { factor_lu(check::output(4, (a, lda), shape)?, ipiv) }
+    })
 }
 
 export!("getrs" for all = getrs(
@@ -96,7 +104,6 @@ export!("getrs" for all = getrs(
 ));
 
 unsafe fn getrs<T: Scalar>(
-    routine: Routine,
     trans: &u8,
     n: &i32,
     nrhs: &i32,
@@ -106,26 +113,21 @@ unsafe fn getrs<T: Scalar>(
     b: *mut T,
     ldb: &i32,
     info: &mut i32,
-) {
+) -> Checked {
     set(info, || {
-        let op = match routine.trans(1, trans)? {
+        let op = match check::trans(1, trans)? {
             Trans::Plain => Op::Plain,
             Trans::Transpose => Op::Transpose,
             Trans::Adjoint => Op::Adjoint,
         };
-        let (n, nrhs) = (routine.size(2, n)?, routine.size(3, nrhs)?);
-        // SAFETY: the caller's.
+        let (n, nrhs) = (check::size(2, n)?, check::size(3, nrhs)?);
+        // SAFETY: by Netlib's contract A is n x n, `ipiv` has n entries, and the n x nrhs B overlaps
+        // neither.
         unsafe {
-            let a = routine.input(5, (a, lda), (n, n))?;
-            solve_lu(
-                (routine, 6),
-                op,
-                a,
-                ipiv,
-                routine.output(8, (b, ldb), (n, nrhs))?,
-            )
+            let a = check::input(5, (a, lda), (n, n))?;
+            solve_lu(6, op, a, ipiv, check::output(8, (b, ldb), (n, nrhs))?)
         }
-    });
+    })
 }
 
 export!("gesv" for all = gesv(
@@ -133,7 +135,6 @@ export!("gesv" for all = gesv(
 ));
 
 unsafe fn gesv<T: Scalar>(
-    routine: Routine,
     n: &i32,
     nrhs: &i32,
     a: *mut T,
@@ -142,37 +143,31 @@ unsafe fn gesv<T: Scalar>(
     b: *mut T,
     ldb: &i32,
     info: &mut i32,
-) {
+) -> Checked {
     set(info, || {
-        let (n, nrhs) = (routine.size(1, n)?, routine.size(2, nrhs)?);
-        // SAFETY: the caller's.
+        let (n, nrhs) = (check::size(1, n)?, check::size(2, nrhs)?);
+        // SAFETY: by Netlib's contract A is n x n, B is n x nrhs, `ipiv` has n entries, and no two
+        // overlap.
         unsafe {
-            let mut a = routine.output(4, (a, lda), (n, n))?;
-            let b = routine.output(7, (b, ldb), (n, nrhs))?;
+            let mut a = check::output(4, (a, lda), (n, n))?;
+            let b = check::output(7, (b, ldb), (n, nrhs))?;
             match factor_lu(a.rb_mut(), ipiv)? {
-                0 => solve_lu((routine, 5), Op::Plain, a.rb(), ipiv, b),
+                0 => solve_lu(5, Op::Plain, a.rb(), ipiv, b),
                 singular => Ok(singular),
             }
         }
-    });
+    })
 }
 
 export!("potrf" for all = potrf(uplo: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32));
 
-unsafe fn potrf<T: Scalar>(
-    routine: Routine,
-    uplo: &u8,
-    n: &i32,
-    a: *mut T,
-    lda: &i32,
-    info: &mut i32,
-) {
+unsafe fn potrf<T: Scalar>(uplo: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32) -> Checked {
     set(info, || {
-        let (uplo, n) = (routine.uplo(1, uplo)?, routine.size(2, n)?);
-        // SAFETY: the caller's.
-        let a = unsafe { routine.output(4, (a, lda), (n, n))? };
+        let (uplo, n) = (check::uplo(1, uplo)?, check::size(2, n)?);
+        // SAFETY: by Netlib's contract A is n x n, and this call's alone.
+        let a = unsafe { check::output(4, (a, lda), (n, n))? };
         bad_pivot(cholesky_in_place(a, uplo))
-    });
+    })
 }
 
 export!("potrs" for all = potrs(
@@ -180,7 +175,6 @@ export!("potrs" for all = potrs(
 ));
 
 unsafe fn potrs<T: Scalar>(
-    routine: Routine,
     uplo: &u8,
     n: &i32,
     nrhs: &i32,
@@ -189,47 +183,46 @@ unsafe fn potrs<T: Scalar>(
     b: *mut T,
     ldb: &i32,
     info: &mut i32,
-) {
+) -> Checked {
     set(info, || {
         let (uplo, n, nrhs) = (
-            routine.uplo(1, uplo)?,
-            routine.size(2, n)?,
-            routine.size(3, nrhs)?,
+            check::uplo(1, uplo)?,
+            check::size(2, n)?,
+            check::size(3, nrhs)?,
         );
-        // SAFETY: the caller's.
+        // SAFETY: by Netlib's contract A is n x n, and the n x nrhs B does not overlap it.
         let (a, b) = unsafe {
             (
-                routine.input(5, (a, lda), (n, n))?,
-                routine.output(7, (b, ldb), (n, nrhs))?,
+                check::input(5, (a, lda), (n, n))?,
+                check::output(7, (b, ldb), (n, nrhs))?,
             )
         };
         solve(b, |b| {
             Cholesky::from_factor(a, uplo)?.solve_in_place(Op::Plain, b)
         })
-    });
+    })
 }
 
 export!("trtri" for all = trtri(uplo: &u8, diag: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32));
 
 unsafe fn trtri<T: Scalar>(
-    routine: Routine,
     uplo: &u8,
     diag: &u8,
     n: &i32,
     a: *mut T,
     lda: &i32,
     info: &mut i32,
-) {
+) -> Checked {
     set(info, || {
         let (uplo, diag, n) = (
-            routine.uplo(1, uplo)?,
-            routine.diag(2, diag)?,
-            routine.size(3, n)?,
+            check::uplo(1, uplo)?,
+            check::diag(2, diag)?,
+            check::size(3, n)?,
         );
-        // SAFETY: the caller's.
-        let a = unsafe { routine.output(5, (a, lda), (n, n))? };
+        // SAFETY: by Netlib's contract A is n x n, and this call's alone.
+        let a = unsafe { check::output(5, (a, lda), (n, n))? };
         bad_pivot(invert_triangular(a, uplo, diag))
-    });
+    })
 }
 
 export!("geqrf" for all = geqrf(
@@ -238,7 +231,6 @@ export!("geqrf" for all = geqrf(
 
 /// flame keeps its own workspace, so the best `lwork` is the least that LAPACK allows.
 unsafe fn geqrf<T: Scalar>(
-    routine: Routine,
     m: &i32,
     n: &i32,
     a: *mut T,
@@ -247,18 +239,19 @@ unsafe fn geqrf<T: Scalar>(
     work: *mut T,
     lwork: &i32,
     info: &mut i32,
-) {
+) -> Checked {
     set(info, || {
-        let (m, n) = (routine.size(1, m)?, routine.size(2, n)?);
+        let (m, n) = (check::size(1, m)?, check::size(2, n)?);
         let least = if m == 0 { 1 } else { n.max(1) };
-        // SAFETY: the caller's. In a query, only `work` is touched.
+        // SAFETY: by Netlib's contract `work` has an entry and, unless this is a query, A is m x n
+        // and `tau` has min(m, n) entries. No two overlap.
         unsafe {
-            routine.stride(4, lda, m)?;
-            routine.require(7, (*lwork == -1 || *lwork >= least as i32).then_some(()))?;
+            check::stride(4, lda, m)?;
+            check::require(7, (*lwork == -1 || *lwork >= least as i32).then_some(()))?;
             if *lwork != -1 && m.min(n) > 0 {
                 let tau = std::slice::from_raw_parts_mut(tau, m.min(n));
                 conforming(flame_linalg::qr_in_place(
-                    routine.output(4, (a, lda), (m, n))?,
+                    check::output(4, (a, lda), (m, n))?,
                     tau,
                 ))?;
             }
@@ -267,5 +260,5 @@ unsafe fn geqrf<T: Scalar>(
             work.write(T::from_f64((least + spare) as f64));
         }
         Ok(0)
-    });
+    })
 }

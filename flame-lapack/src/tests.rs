@@ -41,7 +41,7 @@ unsafe extern "C" {
 fn trsm_divides_by_a_zero_pivot() {
     let a = [2.0, 1.0, f64::NAN, 0.0];
     let (mut column, mut row) = ([4.0, 3.0], [4.0, 3.0]);
-    // SAFETY: the arrays have the sizes given.
+    // SAFETY: each array has the shape that the call states, and no two overlap.
     unsafe {
         dtrsm_(
             &b'l',
@@ -77,7 +77,7 @@ fn trsm_divides_by_a_zero_pivot() {
 #[test]
 fn pivots_count_from_one() {
     let (mut a, mut b, mut ipiv, mut info) = ([1.0, 2.0, 2.0, 2.0], [5.0, 6.0], [0; 2], -9);
-    // SAFETY: the arrays have the sizes given.
+    // SAFETY: each array has the shape that the call states, and no two overlap.
     unsafe {
         dgesv_(
             &2,
@@ -100,7 +100,7 @@ fn pivots_count_from_one() {
 fn getrs_refuses_wild_pivots_and_gives_nan_for_a_singular_factor() {
     let solve = |ipiv: [i32; 2]| {
         let (a, mut b, mut info) = ([1.0, 0.0, 0.0, 0.0], [1.0; 2], -9);
-        // SAFETY: the arrays have the sizes given.
+        // SAFETY: each array has the shape that the call states, and no two overlap.
         unsafe {
             dgetrs_(
                 &b'N',
@@ -125,7 +125,7 @@ fn getrs_refuses_wild_pivots_and_gives_nan_for_a_singular_factor() {
 #[test]
 fn empty_arrays_may_be_null() {
     let (null, mut info) = (std::ptr::null_mut(), -9);
-    // SAFETY: nothing is to be read or written.
+    // SAFETY: with n = 0 the arrays are empty, so no null pointer is followed.
     unsafe { dgesv_(&0, &3, null, &1, null.cast(), null, &1, &mut info) };
     assert_eq!(info, 0);
 }

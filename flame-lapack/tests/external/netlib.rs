@@ -2,12 +2,12 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use flame_runtime::Isa;
 
-const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+use crate::{SCRATCH, library, reference};
 
 fn types_and_isas() -> impl Iterator<Item = (&'static str, Isa)> {
     Isa::available()
@@ -15,21 +15,9 @@ fn types_and_isas() -> impl Iterator<Item = (&'static str, Isa)> {
         .flat_map(|isa| ["s", "d", "c", "z"].map(|prefix| (prefix, isa)))
 }
 
-/// The folder of the reference library `name`, which holds its test programs too.
-fn reference(name: &str) -> PathBuf {
-    let folder = PathBuf::from(format!(
-        "/usr/lib/{}-linux-gnu/{name}",
-        std::env::consts::ARCH
-    ));
-    assert!(folder.exists(), "install libblas-test and liblapack-test");
-    folder
-}
-
 /// Runs a test program and returns what it printed, once sure that it called our `routines`.
 fn run(program: &Path, input: &str, isa: Isa, routines: &[String]) -> String {
-    let library = std::env::current_exe()
-        .unwrap()
-        .with_file_name("libflame_lapack.so");
+    let library = library();
     let mut child = Command::new(program)
         .current_dir(SCRATCH)
         .env("LD_PRELOAD", &library)
