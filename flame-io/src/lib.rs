@@ -21,7 +21,7 @@ mod write;
 
 pub use dense::{AnyMatrix, read_matrix};
 pub use error::FileError;
-pub use memory::check_memory;
+pub use memory::{check_memory, check_shared_memory};
 pub use number::parse_scalar;
 pub use output::{OutputSet, create_file, write_file};
 pub use read::{Layout, Sink, read_into};

@@ -26,6 +26,21 @@ pub fn check_memory(rows: usize, cols: usize, entry_bytes: usize) -> Result<(), 
     ))
 }
 
+/// Checks that the machine can hold so many bytes, which several of its processes need together.
+///
+/// # Errors
+/// Words such as "need 3 GB of memory, but 2 GB is available".
+pub fn check_shared_memory(needed: f64) -> Result<(), String> {
+    match available().filter(|&free| needed > free) {
+        Some(free) => Err(format!(
+            "need {} of memory, but {} is available",
+            in_units(needed),
+            in_units(free)
+        )),
+        None => Ok(()),
+    }
+}
+
 #[cfg(not(target_os = "linux"))]
 fn available() -> Option<f64> {
     let mut system = sysinfo::System::new().ok()?;

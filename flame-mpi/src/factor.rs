@@ -24,7 +24,11 @@ impl<'g, T: Element> DistributedLu<'g, T> {
     ///
     /// # Errors
     /// [`Error::Singular`] at the first zero pivot.
-    pub fn new(mut a: DistributedMatrix<'g, T>) -> Result<Self> {
+    pub fn new(a: DistributedMatrix<'g, T>) -> Result<Self> {
+        a.grid.compute(|| Self::factor(a))
+    }
+
+    fn factor(mut a: DistributedMatrix<'g, T>) -> Result<Self> {
         let (grid, columns, spans) = (a.grid, a.columns, a.spans());
         let mut pivots: Vec<usize> = Vec::with_capacity(a.order);
         let mut ahead: Option<Panel> = None;

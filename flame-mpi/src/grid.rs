@@ -1,9 +1,13 @@
 //! The ranks, arranged in rows and columns.
 
 use std::cell::Cell;
+use std::fmt::Display;
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
-use flame_runtime::{FlaObj, kernels};
+use flame_runtime::{FlaObj, kernels, with_threads};
+use mpi::Threading;
 use mpi::topology::Color;
 use mpi::traits::Communicator;
 
@@ -24,12 +28,22 @@ pub struct Traffic {
 }
 
 /// A grid of ranks, filled row by row, which is the default of the BLACS too.
+///
+/// A panic that unwinds past a grid aborts the job, since the other ranks would wait for ever.
 pub struct Grid {
     pub(crate) all: Team,
     /// This rank's process row.
     pub(crate) row: Team,
     /// This rank's process column.
     pub(crate) column: Team,
+}
+
+impl Drop for Grid {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.abort("it has panicked");
+        }
+    }
 }
 
 impl Grid {
@@ -171,11 +185,24 @@ impl Grid {
         )
     }
 
+    /// Runs this rank's part of a collective call, on no more threads than MPI has granted. A panic
+    /// in it aborts the job, even if the program would have caught it.
+    pub(crate) fn compute<V>(&self, work: impl FnOnce() -> V) -> V {
+        let work = || match mpi::environment::threading_support() {
+            Threading::Single => with_threads(1, work),
+            _ => work(),
+        };
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| self.abort("it has panicked"))
+    }
+
     /// In mid-computation the other ranks are waiting for this one, and cannot be told.
     pub(crate) fn or_abort<V>(&self, outcome: flame_runtime::Result<V>) -> V {
-        outcome.unwrap_or_else(|error| {
-            eprintln!("error: rank {}: {error}", self.all.rank());
-            self.all.communicator.abort(1)
-        })
+        outcome.unwrap_or_else(|error| self.abort(error))
+    }
+
+    fn abort(&self, why: impl Display) -> ! {
+        // A closed stderr must not keep the job alive.
+        let _ = writeln!(std::io::stderr(), "error: rank {}: {why}", self.all.rank());
+        self.all.communicator.abort(1)
     }
 }

@@ -4,7 +4,7 @@
 //! use flame_mpi::{DistributedLu, DistributedMatrix, Grid, mpi};
 //! use flame_runtime::Matrix;
 //!
-//! let universe = mpi::initialize().unwrap();
+//! let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).unwrap();
 //! let grid = Grid::squarest(&universe.world());
 //! let a = DistributedMatrix::from_fn(&grid, 300, 64, |i, j| if i + j == 299 { 2.0 } else { 0.0 })?;
 //! let x = DistributedLu::new(a)?.solve(&Matrix::from_fn(300, 1, |i, _| i as f64))?;
@@ -13,7 +13,8 @@
 //! ```
 //!
 //! Every function that returns a [`Result`] is collective: all ranks call it with the same arguments,
-//! and all get the same outcome. A rank that runs out of memory in mid-computation aborts the job.
+//! and all get the same outcome. A rank that panics, or runs out of memory in mid-computation, aborts
+//! the job. The kernels use threads only if MPI has granted `Threading::Funneled` or more.
 #![forbid(unsafe_code)]
 
 mod axis;
@@ -26,6 +27,8 @@ mod packet;
 mod panel;
 mod solve;
 mod team;
+#[cfg(test)]
+mod tests;
 
 pub use error::{Error, Result};
 pub use factor::DistributedLu;

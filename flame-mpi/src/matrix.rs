@@ -62,17 +62,15 @@ impl<'g, T: Element> DistributedMatrix<'g, T> {
     ) -> Result<Self> {
         let mut a = Self::zeros(grid, order, block_size)?;
         let (rows, columns) = (a.own_rows(), a.own_columns());
-        for (column, j) in a
-            .local
-            .as_mut_slice()
-            .chunks_mut(rows.len().max(1))
-            .zip(columns)
-        {
-            column
-                .iter_mut()
-                .zip(&rows)
-                .for_each(|(place, &i)| *place = entry(i, j));
-        }
+        let local = a.local.as_mut_slice().chunks_mut(rows.len().max(1));
+        grid.compute(|| {
+            for (column, j) in local.zip(columns) {
+                column
+                    .iter_mut()
+                    .zip(&rows)
+                    .for_each(|(place, &i)| *place = entry(i, j));
+            }
+        });
         Ok(a)
     }
 
@@ -122,15 +120,17 @@ impl<'g, T: Element> DistributedMatrix<'g, T> {
     pub fn multiply<'x>(&self, x: impl Into<FlaRef<'x, T>>) -> Result<Matrix<T>> {
         let (x, columns) = (x.into(), self.own_columns());
         self.conforms(x)?;
-        let own = Matrix::from_fn(columns.len(), x.ncols(), |j, k| x[(columns[j], k)]);
-        let mut part = Matrix::zeros(self.local.nrows(), x.ncols());
-        self.grid
-            .or_abort(gemm(T::ONE, &self.local, &own, T::ZERO, &mut part));
-        let mut product = Matrix::from_fn(self.order, x.ncols(), |i, k| {
-            self.rows.local(i).map_or(T::ZERO, |i| part[(i, k)])
-        });
-        self.grid.sum(&mut product);
-        Ok(product)
+        self.grid.compute(|| {
+            let own = Matrix::from_fn(columns.len(), x.ncols(), |j, k| x[(columns[j], k)]);
+            let mut part = Matrix::zeros(self.local.nrows(), x.ncols());
+            self.grid
+                .or_abort(gemm(T::ONE, &self.local, &own, T::ZERO, &mut part));
+            let mut product = Matrix::from_fn(self.order, x.ncols(), |i, k| {
+                self.rows.local(i).map_or(T::ZERO, |i| part[(i, k)])
+            });
+            self.grid.sum(&mut product);
+            Ok(product)
+        })
     }
 
     pub(crate) fn conforms(&self, x: FlaRef<'_, T>) -> Result<()> {

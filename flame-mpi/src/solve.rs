@@ -16,12 +16,14 @@ impl<T: Element> DistributedLu<'_, T> {
     pub fn solve<'b>(&self, b: impl Into<FlaRef<'b, T>>) -> Result<Matrix<T>> {
         let (grid, b) = (self.factors.grid, b.into());
         self.factors.conforms(b)?;
-        let (mut x, spans) = (b.to_matrix(), self.factors.spans());
-        grid.or_abort(swap_rows(&self.pivots, &mut x));
-        grid.or_abort(self.substitute(Uplo::Lower, spans.iter(), &mut x));
-        grid.or_abort(self.substitute(Uplo::Upper, spans.iter().rev(), &mut x));
-        grid.sum(&mut x);
-        Ok(x)
+        grid.compute(|| {
+            let (mut x, spans) = (b.to_matrix(), self.factors.spans());
+            grid.or_abort(swap_rows(&self.pivots, &mut x));
+            grid.or_abort(self.substitute(Uplo::Lower, spans.iter(), &mut x));
+            grid.or_abort(self.substitute(Uplo::Upper, spans.iter().rev(), &mut x));
+            grid.sum(&mut x);
+            Ok(x)
+        })
     }
 
     /// Each block of `x` is read, and solved for, by the rank with its diagonal block, and zeroed on the others.

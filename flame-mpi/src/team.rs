@@ -13,6 +13,15 @@ use mpi::traits::{Communicator, Destination, Source};
 use crate::Traffic;
 use crate::packet::Packet;
 
+/// The most words in a message, since MPI counts them in 32 bits. A longer packet goes in pieces.
+const MOST_WORDS: usize = if cfg!(test) { 8 } else { 1 << 27 };
+
+/// The messages that carry a packet. Only the last is shorter than [`MOST_WORDS`], so it may be empty.
+fn pieces(packet: &Packet) -> impl Iterator<Item = &[u64]> {
+    let (whole, last) = packet.0.as_chunks::<MOST_WORDS>();
+    whole.iter().map(|piece| &piece[..]).chain([last])
+}
+
 /// Messages on their way.
 pub(crate) type Sends<'a, 's> = Vec<Request<'a, [u64], &'s LocalScope<'a>>>;
 
@@ -57,7 +66,7 @@ impl Team {
         let (sent, copies) = (self.sent.get(), copies as u64);
         *packet.stamp() = sent.longest_chain;
         self.sent.set(Traffic {
-            messages: sent.messages + copies,
+            messages: sent.messages + copies * pieces(packet).count() as u64,
             words: sent.words + copies * packet.0.len() as u64,
             longest_chain: sent.longest_chain + copies,
         });
@@ -65,7 +74,14 @@ impl Team {
 
     /// `earlier` copies of the packet were sent before this one.
     fn receive(&self, from: usize, earlier: usize) -> Packet {
-        let mut packet = Packet(self.process(from).receive_vec().0);
+        let next_piece = || self.process(from).receive_vec::<u64>().0;
+        let mut packet = Packet(next_piece());
+        let mut length = packet.0.len();
+        while length == MOST_WORDS {
+            let piece = next_piece();
+            length = piece.len();
+            packet.0.extend(piece);
+        }
         let sent = self.sent.get();
         self.sent.set(Traffic {
             longest_chain: sent.longest_chain.max(*packet.stamp() + earlier as u64 + 1),
@@ -101,10 +117,18 @@ impl Team {
     ) -> Sends<'a, 's> {
         self.children(self.rank(), root)
             .into_iter()
-            .map(|child| {
-                self.process(child)
-                    .immediate_send(scope, packet.0.as_slice())
-            })
+            .flat_map(|child| self.start_sending(scope, child, packet))
+            .collect()
+    }
+
+    fn start_sending<'a, 's>(
+        &self,
+        scope: &'s LocalScope<'a>,
+        to: usize,
+        packet: &'a Packet,
+    ) -> Sends<'a, 's> {
+        pieces(packet)
+            .map(|piece| self.process(to).immediate_send(scope, piece))
             .collect()
     }
 
@@ -132,7 +156,7 @@ impl Team {
             return Some(packet);
         };
         self.post(&mut packet, 1);
-        self.process(parent).send(packet.0.as_slice());
+        pieces(&packet).for_each(|piece| self.process(parent).send(piece));
         None
     }
 
@@ -148,11 +172,9 @@ impl Team {
             let message = bundle.as_mut().unwrap_or(&mut packets[0]);
             self.post(message, 1);
             let received = mpi::request::scope(|scope| {
-                let send = self
-                    .process((rank + size - distance) % size)
-                    .immediate_send(scope, message.0.as_slice());
+                let sends = self.start_sending(scope, (rank + size - distance) % size, message);
                 let received = self.receive((rank + distance) % size, 0);
-                send.wait();
+                finish(sends);
                 received
             });
             drop(bundle);

@@ -1,29 +1,17 @@
 //! The command under `mpirun`, on more ranks than there may be cores.
 
+mod launch;
+
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::Output;
 
 use flame_io::{AnyMatrix, read_matrix, write_matrix};
 use flame_linalg::{Complex, Matrix, Scalar, Stability, gallery, matrix};
+use launch::launcher;
 
-/// A rank that hangs makes `mpirun` give up with another status.
 fn mpirun(ranks: usize, folder: &Path, arguments: &str) -> Output {
-    let options = [
-        "--oversubscribe",
-        "--allow-run-as-root",
-        "--timeout",
-        "300",
-        "--mca",
-        "btl",
-        "self,vader",
-        "-np",
-    ];
-    let mut command = Command::new("mpirun");
-    command
-        .args(options)
-        .arg(ranks.to_string())
-        .arg(env!("CARGO_BIN_EXE_flame-mpi"));
-    command
+    launcher(ranks)
+        .arg(env!("CARGO_BIN_EXE_flame-mpi"))
         .args(arguments.split(' '))
         .current_dir(folder)
         .output()
@@ -205,4 +193,21 @@ fn messages_follow_the_number_of_panels() {
             assert!(figure(&report, "backward error") < 1e-14, "{report}");
         }
     }
+}
+
+#[test]
+fn ranks_on_one_machine_count_its_memory_together() {
+    let meminfo = std::fs::read_to_string("/proc/meminfo").unwrap();
+    // Each of six shares would fit, and all together are more than the machine has.
+    let share = 1024.0 * figure(&meminfo, "MemTotal:") / 4.0;
+    let order = (6.0 * share / 8.0).sqrt() as usize;
+    // The limit on each rank's data keeps the machine safe if the refusal does not come.
+    let limited = format!("ulimit -d 500000; exec \"$0\" bench --size {order}");
+    let output = launcher(6)
+        .args(["sh", "-c", &limited, env!("CARGO_BIN_EXE_flame-mpi")])
+        .output()
+        .expect("mpirun is installed");
+    let messages = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(1), "{messages}");
+    assert!(messages.contains("the 6 on one machine need"), "{messages}");
 }

@@ -7,7 +7,7 @@ use flame_mpi::{DistributedLu, DistributedMatrix, Error, Grid, Result};
 use flame_runtime::Matrix;
 
 use crate::accuracy::{Surveyed, random_entry};
-use crate::input::require_memory;
+use crate::memory::Node;
 
 /// What the HPL benchmark allows each of its residuals.
 const HPL_BOUND: f64 = 16.0;
@@ -20,9 +20,9 @@ pub struct Arguments {
     size: NonZeroUsize,
 }
 
-pub fn run(arguments: &Arguments, grid: &Grid, block: usize) -> Result<String> {
+pub fn run(arguments: &Arguments, grid: &Grid, node: Node, block: usize) -> Result<String> {
     let order = arguments.size.get();
-    require_memory::<f64>(order, 1, grid)?;
+    node.require::<f64>((order, 1), 1, grid)?;
     let generate = || DistributedMatrix::from_fn(grid, order, block, random_entry);
     let a = generate()?;
     let share = a.local().nrows() * a.local().ncols() * size_of::<f64>();

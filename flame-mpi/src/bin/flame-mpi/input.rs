@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use flame_io::{AnyMatrix, Complex64, Layout, Sink, check_memory, read_into};
+use flame_io::{AnyMatrix, Complex64, Layout, Sink, read_into};
 use flame_mpi::{DistributedMatrix, Grid, Result};
 use flame_runtime::Matrix;
 
@@ -104,22 +104,6 @@ pub fn layout(path: &Path, grid: &Grid) -> Result<Layout> {
             path.display()
         ))
     })
-}
-
-/// Refuses a matrix of which a rank cannot hold its share, so many times over.
-pub fn require_memory<T>(order: usize, copies: usize, grid: &Grid) -> Result<()> {
-    let (rows, columns) = grid.shape();
-    let share = check_memory(
-        order.div_ceil(rows),
-        order.div_ceil(columns),
-        copies * size_of::<T>(),
-    );
-    grid.agree(share.map_err(|why| {
-        format!(
-            "a matrix of order {order} is too large for {} ranks; on each, {why}",
-            rows * columns
-        )
-    }))
 }
 
 pub fn matrix<'g, T: Double>(

@@ -4,6 +4,7 @@
 mod accuracy;
 mod bench;
 mod input;
+mod memory;
 mod solve;
 
 use std::io::Write;
@@ -12,7 +13,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use flame_mpi::{Grid, Result};
+use mpi::Threading;
 use mpi::traits::Communicator;
+
+use memory::Node;
 
 /// Solves linear systems that outgrow one machine, by communication-avoiding LU
 #[derive(Parser)]
@@ -59,11 +63,15 @@ fn run(arguments: &Arguments, world: &impl Communicator) -> Result<String> {
         Some((rows, columns)) => Grid::new(world, rows, columns)?,
         None => Grid::squarest(world),
     };
-    let block = arguments.block.get();
+    let is_single = mpi::environment::threading_support() == Threading::Single;
+    if is_single && arguments.threads.get() > 1 && world.rank() == 0 {
+        eprintln!("warning: this MPI allows no threads, so --threads is ignored");
+    }
+    let (block, node) = (arguments.block.get(), Node::of(world));
     let report =
         flame_runtime::with_threads(arguments.threads.get(), || match &arguments.command {
-            Command::Solve(solve) => solve::run(solve, &grid, block),
-            Command::Bench(bench) => bench::run(bench, &grid, block),
+            Command::Solve(solve) => solve::run(solve, &grid, node, block),
+            Command::Bench(bench) => bench::run(bench, &grid, node, block),
         })?;
     Ok(format!(
         "grid            {} x {}, in blocks of {block}\n{report}",
@@ -74,7 +82,7 @@ fn run(arguments: &Arguments, world: &impl Communicator) -> Result<String> {
 
 fn main() -> ExitCode {
     // Threads other than this one only compute.
-    let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
+    let Some((universe, _)) = mpi::initialize_with_threading(Threading::Funneled) else {
         return ExitCode::FAILURE;
     };
     let world = universe.world();

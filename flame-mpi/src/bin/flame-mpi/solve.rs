@@ -9,6 +9,7 @@ use flame_runtime::{FlaRef, Matrix};
 
 use crate::accuracy::{Double, Surveyed, UNIT_ROUNDOFF, infinity_norm, random_entry};
 use crate::input;
+use crate::memory::Node;
 
 /// As many steps as LAPACK's refinement takes at most.
 const REFINEMENTS: usize = 5;
@@ -25,7 +26,7 @@ pub struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub fn run(arguments: &Arguments, grid: &Grid, block: usize) -> Result<String> {
+pub fn run(arguments: &Arguments, grid: &Grid, node: Node, block: usize) -> Result<String> {
     grid.agree(
         arguments
             .out
@@ -44,8 +45,8 @@ pub fn run(arguments: &Arguments, grid: &Grid, block: usize) -> Result<String> {
         )));
     }
     match b {
-        AnyMatrix::Real(b) if !layout.complex => solve(arguments, &b, grid, block),
-        b => solve(arguments, &b.into_complex(), grid, block),
+        AnyMatrix::Real(b) if !layout.complex => solve(arguments, &b, grid, node, block),
+        b => solve(arguments, &b.into_complex(), grid, node, block),
     }
 }
 
@@ -53,13 +54,14 @@ fn solve<T: Double>(
     arguments: &Arguments,
     b: &Matrix<T>,
     grid: &Grid,
+    node: Node,
     block: usize,
 ) -> Result<String>
 where
     for<'a> Entries<'a>: From<FlaRef<'a, T>>,
 {
     let order = b.nrows();
-    input::require_memory::<T>(order, 2, grid)?;
+    node.require::<T>(b.shape(), 2, grid)?;
     let a = input::matrix::<T>(&arguments.a, order, block, grid)?;
     let start = Instant::now();
     let lu = DistributedLu::new(a.clone()).map_err(|error| match error {
