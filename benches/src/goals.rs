@@ -22,6 +22,15 @@ pub struct Series {
     pub target: Option<f64>,
 }
 
+impl Series {
+    /// Whether a new process's first calls are timed too: at every size that the user has given, and
+    /// at the standard sizes that are neither lost in a library's set-up nor too long to show it.
+    pub fn has_first_calls(&self, size: Size) -> bool {
+        let is_standard = self.floor.is_some();
+        !is_standard || self.baseline == Baseline::FastestPeer && (256..=2048).contains(&size.n)
+    }
+}
+
 pub fn standard() -> Vec<Series> {
     let series = |routine: &str, threads, sizes: &[usize], baseline, floor, target| Series {
         routine: routine.parse().expect("a routine of the table below"),

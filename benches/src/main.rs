@@ -3,18 +3,21 @@
 mod case;
 mod check;
 mod dense;
+mod first_calls;
 mod goals;
 mod library;
 mod peak;
 mod plot;
 mod problem;
 mod report;
+#[path = "../timing.rs"]
+mod timing;
 mod turns;
 mod worker;
 
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::Instant;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -50,6 +53,9 @@ struct Options {
     /// The least number of turns that each library gets in a row
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
+    /// How many new processes of each library make their first calls in a row; 0 leaves those out
+    #[arg(long, default_value_t = 5)]
+    processes: usize,
     /// Takes the median of each library's turns, not the best: steadier on a busy machine
     #[arg(long)]
     median: bool,
@@ -88,6 +94,7 @@ fn main() -> Result<()> {
         results.push((series, rows));
     }
     report::print_targets(&results);
+    report::print_first_calls(&libraries, &results);
     if let Some(path) = &options.plot {
         plot::plot(path, &libraries, &results, peak)
             .with_context(|| format!("cannot plot to {path:?}"))?;
@@ -143,15 +150,14 @@ fn measure(series: &Series, libraries: &[Library], options: &Options) -> Result<
         .iter()
         .map(|(library, _)| Worker::start(library, series.threads));
     let mut workers = workers.collect::<Result<Vec<_>>>()?;
+    let least = Duration::try_from_secs_f64(options.seconds).context("--seconds")?;
     let mut rows = Vec::new();
     for &size in &series.sizes {
-        let (start, mut rounds) = (Instant::now(), 0);
         let mut turns = vec![Vec::new(); workers.len()];
-        while rounds < options.rounds || start.elapsed().as_secs_f64() < options.seconds {
+        for _ in timing::rounds(options.rounds as usize, least) {
             for (k, (_, routine)) in entrants.iter().enumerate() {
                 turns[k].extend(workers[k].rate(&Case::new(routine.clone(), size)?)?);
             }
-            rounds += 1;
         }
         let mut rates = if options.median {
             turns::medians(&turns)
@@ -173,7 +179,19 @@ fn measure(series: &Series, libraries: &[Library], options: &Options) -> Result<
         let ratio = rates[0]
             .zip(baseline)
             .map(|(ours, baseline)| ours / baseline);
-        rows.push(Row { size, rates, ratio });
+        let processes = if series.has_first_calls(size) {
+            options.processes
+        } else {
+            0
+        };
+        let case = Case::new(series.routine.clone(), size)?;
+        let first_calls = first_calls::measure(&case, series.threads, libraries, processes)?;
+        rows.push(Row {
+            size,
+            rates,
+            ratio,
+            first_calls,
+        });
         report::print_row(series, &rows[rows.len() - 1]);
     }
     Ok(rows)

@@ -1,10 +1,11 @@
 //! The operands of a case, and the Fortran call on them.
 
 use std::ffi::c_void;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::case::{Case, Kind};
 use crate::dense::{Dense, Number, random};
+use crate::timing::{rounds, timed};
 
 /// Small matrices are timed in batches of this many bytes, which stay in the cache.
 const BATCH: usize = 128 << 10;
@@ -86,21 +87,20 @@ impl<T: Number> Problem<T> {
         problem
     }
 
-    /// Runs the routine on the first matrix of the pool, leaving the result first in the batch.
-    pub fn run_first(&mut self) {
+    /// Runs the routine on the first matrix of the pool, leaving the result first in the batch, and
+    /// returns the seconds that it took.
+    pub fn run_first(&mut self) -> f64 {
         self.next = 0;
         self.refill();
-        self.call(0..1, self.work.len() as i32);
+        self.call(0..1, self.work.len() as i32)
     }
 
     /// The least seconds per call among the batches that fit in `slice`; at least one does.
     pub fn time(&mut self, slice: Duration) -> f64 {
-        let (begun, count) = (Instant::now(), self.batch.ncols / self.case.size.n);
-        let mut best = f64::INFINITY;
-        while best.is_infinite() || begun.elapsed() < slice {
+        let (count, mut best) = (self.batch.ncols / self.case.size.n, f64::INFINITY);
+        for _ in rounds(1, slice) {
             self.refill();
-            best =
-                best.min(self.call(0..count, self.work.len() as i32).as_secs_f64() / count as f64);
+            best = best.min(self.call(0..count, self.work.len() as i32) / count as f64);
         }
         best
     }
@@ -111,8 +111,8 @@ impl<T: Number> Problem<T> {
         self.next = (self.next + batch.len()) % pool.len();
     }
 
-    /// Calls the routine on these matrices of the batch, with alpha = beta = 1.
-    fn call(&mut self, matrices: std::ops::Range<usize>, lwork: i32) -> Duration {
+    /// Calls the routine on these matrices of the batch, with alpha = beta = 1, and times that.
+    fn call(&mut self, matrices: std::ops::Range<usize>, lwork: i32) -> f64 {
         fn word<V>(value: &V) -> Word {
             std::ptr::from_ref(value).cast()
         }
@@ -150,18 +150,19 @@ impl<T: Number> Problem<T> {
             .expect("every routine writes");
         let hidden_length = std::ptr::without_provenance(1);
         let mut w: [Word; 15] = std::array::from_fn(|i| *words.get(i).unwrap_or(&hidden_length));
-        let start = Instant::now();
-        for index in matrices {
-            w[place] = first.wrapping_add(index * size.m * size.n) as Word;
-            // SAFETY: the arguments are in Netlib's order, and `new` gave the arrays their sizes.
-            #[rustfmt::skip]
+        let calls = || {
+            for index in matrices {
+                w[place] = first.wrapping_add(index * size.m * size.n) as Word;
+                // SAFETY: the arguments are in Netlib's order, and `new` gave the arrays their sizes.
+                #[rustfmt::skip]
             unsafe {
                 (self.symbol)(
                     w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7],
                     w[8], w[9], w[10], w[11], w[12], w[13], w[14],
                 );
             };
-        }
-        start.elapsed()
+            }
+        };
+        timed(calls).0
     }
 }

@@ -1,8 +1,9 @@
 //! The results as Markdown.
 
 use crate::case::Size;
+use crate::first_calls::{CALLS, FirstCalls};
 use crate::goals::{Baseline, Series};
-use crate::library::Library;
+use crate::library::{Library, Vendor};
 
 /// One size of a series.
 pub struct Row {
@@ -10,6 +11,8 @@ pub struct Row {
     /// GFLOPS, library by library; flame is the first.
     pub rates: Vec<Option<f64>>,
     pub ratio: Option<f64>,
+    /// Library by library, where they were timed.
+    pub first_calls: Vec<Option<FirstCalls>>,
 }
 
 pub fn print_header(libraries: &[Library], peak: Option<f64>) {
@@ -79,6 +82,50 @@ pub fn print_targets(results: &[(Series, Vec<Row>)]) {
             sizes.join(", "),
             number(mean, 2),
             verdict(mean, series.target),
+        );
+    }
+}
+
+/// Each library's first calls beside its warm ones, and flame's ratios to the fastest peer.
+pub fn print_first_calls(libraries: &[Library], results: &[(Series, Vec<Row>)]) {
+    let rows: Vec<_> = (results.iter())
+        .flat_map(|(series, rows)| rows.iter().map(move |row| (series, row)))
+        .filter(|(_, row)| row.first_calls[0].is_some())
+        .collect();
+    if rows.is_empty() {
+        return;
+    }
+    let titles: Vec<_> = libraries
+        .iter()
+        .map(|library| library.vendor.title())
+        .collect();
+    println!(
+        "\nIn a new process: the first call / the first {CALLS} together / warm calls, as above.\n"
+    );
+    println!(
+        "| routine | threads | n | {} | to the fastest peer |",
+        titles.join(" | ")
+    );
+    println!("|---|--:|--:|{}--:|", "--:|".repeat(titles.len()));
+    for (series, row) in rows {
+        let rates: Vec<[Option<f64>; 3]> = (row.first_calls.iter().zip(&row.rates))
+            .map(|(new, &warm)| [new.map(|new| new.first), new.map(|new| new.all), warm])
+            .collect();
+        let ratio = |k: usize| {
+            let peers = (libraries.iter().zip(&rates))
+                .filter(|(library, _)| library.vendor != Vendor::Flame);
+            Some(rates[0][k]? / peers.filter_map(|(_, rates)| rates[k]).reduce(f64::max)?)
+        };
+        let cell =
+            |three: [Option<f64>; 3], decimals| three.map(|x| number(x, decimals)).join(" / ");
+        let cells: Vec<_> = rates.iter().map(|&three| cell(three, 1)).collect();
+        println!(
+            "| {} | {} | {} | {} | {} |",
+            series.routine,
+            series.threads,
+            row.size,
+            cells.join(" | "),
+            cell([0, 1, 2].map(ratio), 2),
         );
     }
 }

@@ -1,5 +1,7 @@
 //! One rate for each library, from its turns. A library that lacks the routine has had none.
 
+use crate::timing::median;
+
 pub fn best(turns: &[Vec<f64>]) -> Vec<Option<f64>> {
     turns
         .iter()
@@ -25,11 +27,4 @@ pub fn medians(turns: &[Vec<f64>]) -> Vec<Option<f64>> {
         Some(relative * median((0..rates.len()).map(level))?)
     };
     turns.iter().map(summary).collect()
-}
-
-fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<_> = values.collect();
-    values.sort_by(f64::total_cmp);
-    let last = values.len().checked_sub(1)?;
-    Some(values[last / 2].midpoint(values[last.div_ceil(2)]))
 }

@@ -1,6 +1,7 @@
 //! One process for each library, stopped while another is timed, because idle thread pools spin.
 //!
-//! It reads a case a line, and answers with seconds per call, or `none` if it lacks the routine.
+//! It reads a case a line, and answers with seconds per call, or `none` if it lacks the routine. After
+//! the word `first` it answers with the seconds of each of its first calls.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -15,6 +16,7 @@ use num_complex::{Complex32, Complex64};
 use crate::case::Case;
 use crate::check::{Pivots, check};
 use crate::dense::Number;
+use crate::first_calls::{CALLS, PAUSE};
 use crate::library::{Library, Vendor};
 use crate::problem::{Problem, Symbol};
 
@@ -23,6 +25,8 @@ fn turn() -> Duration {
     let threaded = std::env::var("FLAME_NUM_THREADS").is_ok_and(|count| count != "1");
     Duration::from_millis(if threaded { 100 } else { 15 })
 }
+
+const FIRST: &str = "first ";
 
 pub struct Worker {
     process: Child,
@@ -65,21 +69,28 @@ impl Worker {
         Ok(worker)
     }
 
+    /// The seconds of each of the process's first calls, if the library has the routine.
+    pub fn first_calls(mut self, case: &Case) -> Result<Option<Vec<f64>>> {
+        let answer = self.ask(&format!("{FIRST}{case}"))?;
+        Ok(answer
+            .split_whitespace()
+            .map(|word| word.parse().ok())
+            .collect())
+    }
+
     /// Gives the library one turn, and returns its GFLOPS if it has the routine.
     pub fn rate(&mut self, case: &Case) -> Result<Option<f64>> {
+        let answer = self.ask(&case.to_string())?;
+        let seconds: Option<f64> = answer.trim().parse().ok();
+        Ok(seconds.map(|seconds| case.flops() / seconds / 1e9))
+    }
+
+    fn ask(&mut self, request: &str) -> Result<String> {
         self.signal(libc::SIGCONT);
-        writeln!(
-            self.process.stdin.as_mut().context("stdin is piped")?,
-            "{case}"
-        )?;
-        let answer = self
-            .answer()
-            .with_context(|| format!("{} failed on {case}", self.title))?;
-        Ok(answer
-            .trim()
-            .parse()
-            .ok()
-            .map(|seconds: f64| case.flops() / seconds / 1e9))
+        let stdin = self.process.stdin.as_mut().context("stdin is piped")?;
+        writeln!(stdin, "{request}")?;
+        self.answer()
+            .with_context(|| format!("{} failed on {request}", self.title))
     }
 
     fn answer(&mut self) -> Result<String> {
@@ -138,7 +149,11 @@ pub fn serve(vendor: Vendor, path: &Path) -> Result<()> {
     println!("ready");
     let mut current: Option<(Case, Timer)> = None;
     for line in std::io::stdin().lines() {
-        let case: Case = line?.parse()?;
+        let line = line?;
+        let (is_first, case): (bool, Case) = match line.strip_prefix(FIRST) {
+            Some(case) => (true, case.parse()?),
+            None => (false, line.parse()?),
+        };
         let prefix = if vendor == Vendor::Openblas {
             "scipy_"
         } else {
@@ -164,7 +179,14 @@ pub fn serve(vendor: Vendor, path: &Path) -> Result<()> {
                     b'c' => prepare::<Complex32>,
                     _ => prepare::<Complex64>,
                 };
-                (case.clone(), prepare(case, *symbol, pivots)?)
+                let calls = if is_first { CALLS } else { 1 };
+                let (seconds, timer) = prepare(case.clone(), *symbol, pivots, calls)?;
+                if is_first {
+                    let words: Vec<_> = seconds.iter().map(f64::to_string).collect();
+                    println!("{}", words.join(" "));
+                    continue;
+                }
+                (case, timer)
             }
         };
         println!("{:e}", timer());
@@ -173,9 +195,19 @@ pub fn serve(vendor: Vendor, path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn prepare<T: Number>(case: Case, symbol: Symbol, pivots: Pivots) -> Result<Timer> {
+/// Makes so many calls and checks the last. Returns their seconds, and a timer of further calls.
+fn prepare<T: Number>(
+    case: Case,
+    symbol: Symbol,
+    pivots: Pivots,
+    calls: usize,
+) -> Result<(Vec<f64>, Timer)> {
     let mut problem = Problem::<T>::new(case, symbol);
-    problem.run_first();
+    let call = |_| {
+        std::thread::sleep(PAUSE);
+        problem.run_first()
+    };
+    let seconds = (0..calls).map(call).collect();
     check(&problem, pivots)?;
-    Ok(Box::new(move || problem.time(turn())))
+    Ok((seconds, Box::new(move || problem.time(turn()))))
 }

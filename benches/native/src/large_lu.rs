@@ -1,20 +1,19 @@
 //! Whether LU in place keeps its rate on a large matrix, and needs little memory beside it.
 
-use std::time::Instant;
-
 use flame_linalg::lu_in_place;
 use flame_runtime::{Matrix, num_threads};
 
 use crate::measure::{Goal, Outcome, check_lu, lu_flops, print_row, random_entry};
+use crate::timing::timed;
 
 const LARGE: usize = 10_000;
 const USUAL: usize = 4096;
 
 fn gflops(n: usize) -> Outcome<f64> {
     let (mut a, mut pivots) = (Matrix::from_fn(n, n, random_entry), vec![0; n]);
-    let start = Instant::now();
-    lu_in_place(&mut a, &mut pivots)?;
-    let rate = lu_flops(n) / start.elapsed().as_secs_f64() / 1e9;
+    let (seconds, outcome) = timed(|| lu_in_place(&mut a, &mut pivots));
+    outcome?;
+    let rate = lu_flops(n) / seconds / 1e9;
     check_lu(random_entry, &a, &pivots)?;
     Ok(rate)
 }

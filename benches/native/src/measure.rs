@@ -1,9 +1,11 @@
-//! What the benchmarks share: inputs, timing, a check and the table's rows.
+//! What the benchmarks share: inputs, a comparison, a check and the table's rows.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use flame_runtime::kernels::{axpy, nrm2, swap_rows, trmv};
 use flame_runtime::{FlaObj, Matrix, Result};
+
+use crate::timing::{self, timed};
 
 pub type Outcome<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -32,14 +34,14 @@ pub type Work<'a> = &'a dyn Fn(FlaObj<'_, f64>) -> Result<()>;
 
 /// The seconds that each takes on a copy of `original`, in the pair of runs whose ratio is the median.
 pub fn compare(original: &Matrix<f64>, pair: [Work<'_>; 2], least: Duration) -> Result<[f64; 2]> {
-    let (mut a, mut rounds, began) = (original.clone(), Vec::new(), Instant::now());
-    while rounds.len() < 5 || began.elapsed() < least {
+    let (mut a, mut rounds) = (original.clone(), Vec::new());
+    for _ in timing::rounds(5, least) {
         let mut seconds = [0.0; 2];
         for (work, seconds) in pair.iter().zip(&mut seconds) {
             a.as_mut_slice().copy_from_slice(original.as_slice());
-            let start = Instant::now();
-            work(a.obj())?;
-            *seconds = start.elapsed().as_secs_f64();
+            let outcome;
+            (*seconds, outcome) = timed(|| work(a.obj()));
+            outcome?;
         }
         rounds.push(seconds);
     }

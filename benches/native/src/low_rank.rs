@@ -1,15 +1,14 @@
 //! Rank 100 of large matrices with singular values `0.9ⁱ`: time beside the full LU, error beside the
 //! best possible, and growth with the size. The tables are those of `docs/low-rank.md`.
 
-mod timing;
-
 use flame_linalg::gallery::with_singular_values;
 use flame_linalg::{
     LowRank, LowRankMethod, LowRankOptions, Matrix, Op, Result, Truncation, lu_in_place,
     with_threads,
 };
 use flame_runtime::kernels::{gemv, inv_scal, nrm2};
-use timing::fastest;
+
+use crate::timing::fastest;
 
 const RANK: usize = 100;
 const RATE: f64 = 0.9;
@@ -87,7 +86,7 @@ fn grow() -> Result<()> {
     Ok(())
 }
 
-fn main() -> Result<()> {
+pub fn run() -> Result<()> {
     compare_methods(&decaying(ORDER, ORDER))?;
     grow()
 }

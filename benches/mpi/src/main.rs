@@ -1,12 +1,15 @@
 //! Times flame and ScaLAPACK's `pdgetrf` by turns, on the same matrix. `compare` runs this.
 
+#[path = "../../timing.rs"]
+mod timing;
+
 use std::error::Error;
 use std::ffi::{c_char, c_int};
-use std::time::Instant;
 
-use flame_mpi::{DistributedLu, DistributedMatrix, Grid};
+use flame_mpi::{DistributedLu, DistributedMatrix, Grid, mpi};
 use libloading::Library;
 use mpi::traits::Communicator;
+use timing::timed;
 
 const BLOCK_SIZES: [usize; 4] = [64, 128, 192, 256];
 const ROUNDS: usize = 3;
@@ -94,17 +97,17 @@ fn log_determinant(factors: &DistributedMatrix<'_, f64>, grid: &Grid) -> f64 {
 /// The best seconds of flame and of ScaLAPACK.
 fn race(library: &Library, grid: &Grid, order: usize, block: usize) -> Outcome<[f64; 2]> {
     let a = DistributedMatrix::from_fn(grid, order, block, entry)?;
-    let now = || grid.agree(Ok(())).map(|()| Instant::now());
+    // A time runs from when all ranks are ready until all are done.
+    let meet = || grid.agree(Ok(()));
     let mut best = [f64::INFINITY; 2];
     for _ in 0..ROUNDS {
-        let (ours, mut theirs, start) = (a.clone(), a.clone(), now()?);
-        let ours = DistributedLu::new(ours)?;
-        let middle = now()?;
-        pdgetrf(library, grid, &mut theirs, block)?;
-        best = [
-            best[0].min((middle - start).as_secs_f64()),
-            best[1].min((now()? - middle).as_secs_f64()),
-        ];
+        let (ours, mut theirs) = (a.clone(), a.clone());
+        meet()?;
+        let (own_time, (ours, _)) = timed(|| (DistributedLu::new(ours), meet()));
+        let (peer_time, (outcome, _)) =
+            timed(|| (pdgetrf(library, grid, &mut theirs, block), meet()));
+        let (ours, ()) = (ours?, outcome?);
+        best = [best[0].min(own_time), best[1].min(peer_time)];
         let [first, second] =
             [ours.factors(), &theirs].map(|factors| log_determinant(factors, grid));
         assert!(

@@ -1,21 +1,19 @@
 //! Times the rest of the LU family beside partial pivoting, in `f64` on normal random matrices.
 //!
-//! `cargo bench -p flame-linalg --bench family -- [GROUP].. [ORDER]` runs the groups named, or all.
+//! `family [GROUP].. [ORDER]` runs the groups named, or all.
 //! The entries of a group take turns, and every answer is checked.
-
-use std::error::Error;
-use std::time::Instant;
 
 use flame_linalg::{BlockLu, BorderedLu, DiagonalBlocks, Lu, LuOptions, Matrix, Method, Pivoting};
 use flame_linalg::{SolveOptions, Stability, Tree, gallery, solve_with};
 use flame_runtime::kernels::copy;
 use flame_runtime::num_threads;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::measure::Outcome;
+use crate::timing::{median, timed};
 
 /// One run: the seconds that count, and the solution.
-type Run<'a> = Box<dyn FnMut() -> Result<(f64, Matrix<f64>)> + 'a>;
-type Group = for<'a> fn(&'a System) -> Result<Vec<(&'static str, Run<'a>)>>;
+type Run<'a> = Box<dyn FnMut() -> Outcome<(f64, Matrix<f64>)> + 'a>;
+type Group = for<'a> fn(&'a System) -> Outcome<Vec<(&'static str, Run<'a>)>>;
 
 /// Each group's name, usual order and turns.
 const GROUPS: [(&str, usize, usize, Group); 5] = [
@@ -34,12 +32,6 @@ struct System {
     b: Matrix<f64>,
 }
 
-fn timed<R>(work: impl FnOnce() -> R) -> (f64, R) {
-    let start = Instant::now();
-    let result = work();
-    (start.elapsed().as_secs_f64(), result)
-}
-
 /// Only the factorization counts, in memory that has already been touched.
 fn in_place(system: &System, options: LuOptions) -> Run<'_> {
     let mut work = system.a.clone();
@@ -51,7 +43,7 @@ fn in_place(system: &System, options: LuOptions) -> Run<'_> {
 }
 
 /// Everything counts.
-fn whole<'a>(mut work: impl FnMut() -> Result<Matrix<f64>> + 'a) -> Run<'a> {
+fn whole<'a>(mut work: impl FnMut() -> Outcome<Matrix<f64>> + 'a) -> Run<'a> {
     Box::new(move || {
         let (seconds, x) = timed(&mut work);
         Ok((seconds, x?))
@@ -62,7 +54,7 @@ fn unchecked(system: &System, options: LuOptions) -> Run<'_> {
     whole(move || Ok(Lu::with_options(&system.a, options)?.solve(&system.b)?))
 }
 
-fn pivoting(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
+fn pivoting(system: &System) -> Outcome<Vec<(&'static str, Run<'_>)>> {
     let using = |pivoting| LuOptions::default().pivoting(pivoting);
     let entries = [
         ("partial", using(Pivoting::Partial)),
@@ -80,7 +72,7 @@ fn pivoting(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
         .into())
 }
 
-fn complete(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
+fn complete(system: &System) -> Outcome<Vec<(&'static str, Run<'_>)>> {
     let partial = LuOptions::default();
     Ok(vec![
         ("partial", in_place(system, partial)),
@@ -91,7 +83,7 @@ fn complete(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
     ])
 }
 
-fn products(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
+fn products(system: &System) -> Outcome<Vec<(&'static str, Run<'_>)>> {
     let block = |form| whole(move || Ok(BlockLu::new(&system.a, 128, form)?.solve(&system.b)?));
     Ok(vec![
         ("partial", unchecked(system, LuOptions::default())),
@@ -104,7 +96,7 @@ fn products(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
     ])
 }
 
-fn solve(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
+fn solve(system: &System) -> Outcome<Vec<(&'static str, Run<'_>)>> {
     let checked = |method| {
         whole(move || {
             let solution =
@@ -125,7 +117,7 @@ fn solve(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
     ])
 }
 
-fn update(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
+fn update(system: &System) -> Outcome<Vec<(&'static str, Run<'_>)>> {
     let leading = system.a.nrows().saturating_sub(BORDER);
     let [[b, c], [d, e]] = system.a.view().split(leading, leading);
     let mut lu = BorderedLu::new(b)?;
@@ -140,7 +132,7 @@ fn update(system: &System) -> Result<Vec<(&'static str, Run<'_>)>> {
     ])
 }
 
-fn compare(system: &System, turns: usize, mut entries: Vec<(&str, Run<'_>)>) -> Result<()> {
+fn compare(system: &System, turns: usize, mut entries: Vec<(&str, Run<'_>)>) -> Outcome {
     let mut times = vec![Vec::new(); entries.len()];
     let mut errors = vec![0.0; entries.len()];
     for _ in 0..turns {
@@ -153,28 +145,25 @@ fn compare(system: &System, turns: usize, mut entries: Vec<(&str, Run<'_>)>) -> 
             }
         }
     }
-    times
-        .iter_mut()
-        .for_each(|times| times.sort_by(f64::total_cmp));
+    let medians: Vec<f64> = times.into_iter().filter_map(median).collect();
     println!(
         "  {:24} {:>10} {:>7} {:>15}",
         "", "median ms", "speed", "backward error"
     );
     for (k, (name, _)) in entries.iter().enumerate() {
-        let median = times[k][turns / 2];
-        let speed = times[0][turns / 2] / median;
+        let speed = medians[0] / medians[k];
         println!(
             "  {name:24} {:10.1} {speed:7.2} {:15.1e}",
-            1e3 * median,
+            1e3 * medians[k],
             errors[k]
         );
     }
     Ok(())
 }
 
-fn main() -> Result<()> {
+pub fn run(words: &[String]) -> Outcome {
     let (mut names, mut order) = (Vec::new(), None);
-    for word in std::env::args().skip(1).filter(|word| word != "--bench") {
+    for word in words {
         match word.parse::<usize>() {
             Ok(number) => order = Some(number),
             Err(_) if GROUPS.iter().any(|group| group.0 == word) => names.push(word),
@@ -184,7 +173,7 @@ fn main() -> Result<()> {
         }
     }
     for (name, usual, turns, group) in GROUPS {
-        if names.is_empty() || names.iter().any(|word| word == name) {
+        if names.is_empty() || names.iter().any(|&word| word == name) {
             let n = order.unwrap_or(usual);
             let system = System {
                 a: gallery::normal(n, n, 1),

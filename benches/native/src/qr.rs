@@ -1,14 +1,13 @@
 //! The members of the QR family side by side: time on one thread, and loss of orthogonality. The
 //! table is that of `docs/qr.md`.
 
-mod timing;
-
 use flame_linalg::gallery::{lauchli, vandermonde, with_singular_values};
 use flame_linalg::{
     GivensQr, GramSchmidt, Matrix, PivotedQr, Projection, Qr, Result, Tree, with_threads,
 };
 use flame_runtime::kernels::{Norm, gemm, norm};
-use timing::fastest;
+
+use crate::timing::fastest;
 
 /// Forms the `Q` of a finished factorization.
 type Basis = Box<dyn Fn() -> Result<Matrix<f64>>>;
@@ -55,7 +54,7 @@ fn loss(method: Method, a: &Matrix<f64>) -> Result<f64> {
     norm(Norm::Frobenius, &gap)
 }
 
-fn main() -> Result<()> {
+pub fn run() -> Result<()> {
     let n = 1000;
     let full = with_singular_values(n, n, &Vec::from_iter((1..=n).map(|i| i as f64)), 1);
     let hessenberg = Matrix::from_fn(n, n, |i, j| match i {
