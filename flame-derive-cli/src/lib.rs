@@ -5,6 +5,8 @@
 mod align;
 mod commands;
 mod failure;
+#[doc(hidden)]
+pub mod files;
 mod formats;
 mod grade;
 mod instance;
@@ -16,8 +18,6 @@ mod worksheet;
 use std::process::ExitCode;
 
 use clap::Parser;
-#[doc(hidden)]
-pub use flame_io as files;
 
 /// Runs the command with the arguments of this process.
 #[doc(hidden)]

@@ -1,6 +1,5 @@
 //! A whole file as a matrix in memory.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use flame_runtime::Matrix;
@@ -80,15 +79,12 @@ impl Sink for AnyMatrix {
     }
 }
 
-/// Reads a whole matrix file, and prints the remarks of [`read_into`] on standard error.
+/// Reads a whole matrix file, and hands each remark of [`read_into`] to `tell`.
 ///
 /// # Errors
 /// As for [`read_into`], and if the matrix does not fit in memory.
-pub fn read_matrix(path: &Path) -> Result<AnyMatrix, FileError> {
+pub fn read_matrix(path: &Path, tell: impl FnMut(FileError)) -> Result<AnyMatrix, FileError> {
     let mut matrix = AnyMatrix::Real(Matrix::zeros(0, 0));
-    for remark in read_into(path, &mut matrix)? {
-        // A closed standard error is no reason to fail.
-        let _ = writeln!(io::stderr(), "warning: {remark}");
-    }
+    read_into(path, &mut matrix)?.into_iter().for_each(tell);
     Ok(matrix)
 }

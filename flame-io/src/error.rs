@@ -22,6 +22,11 @@ impl FileError {
         &self.fault.cause
     }
 
+    /// Whether a remark only tells of routine, such as a skipped header. Others are warnings.
+    pub fn is_note(&self) -> bool {
+        self.fault.is_note
+    }
+
     /// Whether the reader of a pipe went away, which deserves no message.
     pub fn is_broken_pipe(&self) -> bool {
         self.fault.broken_pipe
@@ -46,6 +51,7 @@ pub(super) struct Fault {
     line: Option<usize>,
     cause: String,
     broken_pipe: bool,
+    is_note: bool,
 }
 
 impl Fault {
@@ -54,6 +60,7 @@ impl Fault {
             line: None,
             cause: cause.into(),
             broken_pipe: false,
+            is_note: false,
         }
     }
 
@@ -62,6 +69,18 @@ impl Fault {
             line: Some(line),
             ..Self::new(cause)
         }
+    }
+
+    /// Marks a remark as routine.
+    pub fn note(self) -> Self {
+        Self {
+            is_note: true,
+            ..self
+        }
+    }
+
+    pub fn line(&self) -> Option<usize> {
+        self.line
     }
 
     pub fn in_file(self, path: &Path) -> FileError {

@@ -1,5 +1,8 @@
-//! Reading and writing files: matrices in three formats, text in any common encoding, and outputs
+//! Reading and writing files: matrices in the formats of other programs, text in any common encoding, and outputs
 //! that appear whole or not at all. `docs/files.md` describes the formats.
+//!
+//! On Unix, the first output starts a thread that takes SIGINT, SIGTERM and their like. It removes
+//! unfinished outputs, and then lets the signal end the process.
 //!
 //! The commands are the stable interface; the items here may change in any release.
 #![forbid(unsafe_code)]
@@ -7,16 +10,21 @@
 mod delimited;
 mod dense;
 mod error;
+mod ledger;
 mod lines;
+mod literal;
 mod market;
 mod memory;
 mod npy;
 mod number;
+mod octave;
 mod output;
+mod plain;
 mod read;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unfinished;
 mod write;
 
 pub use dense::{AnyMatrix, read_matrix};

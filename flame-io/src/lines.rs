@@ -3,11 +3,61 @@
 use std::io::Read;
 
 use super::error::Fault;
+use super::ledger::{Fate, Ledger};
+use super::number;
 use super::text::{Stream, from_narrow, from_utf16};
 
 const BLOCK: u64 = 1 << 16;
 /// Room for a row of two million numbers.
 const LONGEST_LINE: usize = 64_000_000;
+
+/// Gives the lines of a file from its start, as often as it is called.
+pub(super) type Open<'f, 'a> = &'f dyn Fn() -> Result<Lines<'a>, Fault>;
+
+/// A line that enters itself in the ledger when it is dropped, unless it has been [`read`](Self::read).
+pub(super) struct Line<'a> {
+    /// Counted from 1.
+    pub number: usize,
+    pub text: &'a str,
+    fate: Option<Fate>,
+    ledger: &'a mut Ledger,
+}
+
+impl Line<'_> {
+    /// Declares that all of the line is used, or has been entered. `numbers` are its entries.
+    #[inline]
+    pub fn read(mut self, numbers: &[&str]) {
+        numbers.iter().for_each(|number| self.check(number));
+        self.fate = None;
+    }
+
+    /// Enters a number if its value is lost in reading it.
+    #[inline]
+    pub fn check(&mut self, number: &str) {
+        if number::underflows(number) {
+            self.enter(Fate::Underflow, number);
+        }
+    }
+
+    /// Gives the reason for not reading the line.
+    pub fn skip(mut self, fate: Fate) {
+        self.fate = Some(fate);
+    }
+
+    /// Enters a part of the line.
+    pub fn enter(&mut self, fate: Fate, part: &str) {
+        self.ledger.enter(fate, self.number, part);
+    }
+}
+
+impl Drop for Line<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(fate) = self.fate {
+            self.enter(fate, self.text);
+        }
+    }
+}
 
 pub(super) struct Lines<'a> {
     stream: Stream<'a>,
@@ -17,6 +67,7 @@ pub(super) struct Lines<'a> {
     block: String,
     position: usize,
     number: usize,
+    ledger: Ledger,
 }
 
 impl<'a> Lines<'a> {
@@ -28,11 +79,19 @@ impl<'a> Lines<'a> {
             block: String::new(),
             position: 0,
             number: 0,
+            ledger: Ledger::default(),
         })
     }
 
-    /// The next line that is neither blank nor a Markdown fence, with its 1-based number.
-    pub fn next(&mut self) -> Result<Option<(usize, &str)>, Fault> {
+    /// The remarks on all that was not read, to the end of the file.
+    pub fn finish(mut self) -> Result<Vec<Fault>, Fault> {
+        while self.next()?.is_some() {}
+        Ok(self.ledger.remarks())
+    }
+
+    /// The next line that is neither blank nor a Markdown fence.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<Line<'_>>, Fault> {
         loop {
             if self.position >= self.block.len() && !self.refill()? {
                 return Ok(None);
@@ -47,9 +106,18 @@ impl<'a> Lines<'a> {
                     1
                 };
             self.number += 1;
-            let content = self.block[start..start + length].trim_start();
-            if !content.is_empty() && !content.starts_with("```") {
-                return Ok(Some((self.number, &self.block[start..start + length])));
+            let text = &self.block[start..start + length];
+            let is_plain = text.as_bytes().first().is_some_and(u8::is_ascii_graphic);
+            let content = if is_plain { text } else { text.trim_start() };
+            if content.starts_with("```") {
+                self.ledger.enter(Fate::Unread, self.number, content);
+            } else if !content.is_empty() {
+                return Ok(Some(Line {
+                    number: self.number,
+                    text: &self.block[start..start + length],
+                    fate: Some(Fate::Unread),
+                    ledger: &mut self.ledger,
+                }));
             }
         }
     }
@@ -83,10 +151,27 @@ impl<'a> Lines<'a> {
         } else {
             self.block.extend(text.chars().filter_map(as_typed));
         }
+        if memchr::memchr(0x1b, self.block.as_bytes()).is_some() {
+            self.block = without_colours(&self.block);
+        }
         self.pending.drain(..end);
         self.position = 0;
         Ok(end > 0)
     }
+}
+
+/// Removes the codes that colour text, which a copy of a terminal's output may hold.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let after_code = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        match after_code.strip_prefix(['m', 'K']) {
+            Some(rest) => plain.push_str(rest),
+            None => plain.extend(["\x1b[", piece]),
+        }
+    }
+    plain
 }
 
 /// Undoes typesetting: invisible marks, typographic minus signs, full-width forms.

@@ -1,6 +1,7 @@
 //! The Matrix Market exchange format.
 
 use super::error::{Fault, quote};
+use super::ledger::Fate;
 use super::lines::Lines;
 use super::{Complex64, Layout, Sink, number};
 
@@ -32,12 +33,18 @@ pub(super) struct Banner {
 impl Banner {
     /// `None` if the line does not set out to be a banner.
     pub fn parse(line: &str) -> Option<Result<Self, String>> {
-        let line = line.trim_start().strip_prefix('%')?.to_lowercase();
+        let line = line.trim_start();
+        if !line.starts_with(['%', 'M', 'm']) {
+            return None;
+        }
+        let line = line.to_lowercase();
         let rest = line
             .trim_start_matches('%')
             .trim_start()
             .strip_prefix("matrixmarket")?;
+        // Without its `%`, it may be a table's title.
         Some(Self::from_words(rest.split_whitespace()))
+            .filter(|banner| banner.is_ok() || line.starts_with('%'))
     }
 
     fn from_words<'a>(mut words: impl Iterator<Item = &'a str>) -> Result<Self, String> {
@@ -114,19 +121,39 @@ fn keyword<T: Copy>(word: Option<&str>, choices: &[(&str, T)]) -> Result<T, Stri
     })
 }
 
-/// Reads what follows the banner.
-pub(super) fn read(banner: Banner, mut lines: Lines<'_>, sink: &mut dyn Sink) -> Result<(), Fault> {
+/// Reads what follows the banner, which is on line `start`.
+pub(super) fn read(
+    banner: Banner,
+    start: usize,
+    lines: &mut Lines<'_>,
+    sink: &mut dyn Sink,
+) -> Result<(), Fault> {
     let mut body: Option<Body> = None;
-    let mut last = 1;
-    while let Some((number, line)) = lines.next()? {
-        last = number;
-        let words = Words::of(line);
+    let mut last = start;
+    while let Some(mut line) = lines.next()? {
+        last = line.number;
+        let words = Words::of(line.text);
+        let is_comment = words.count == 0;
+        if last < start && !is_comment {
+            line.skip(Fate::Heading);
+            continue;
+        }
+        // The format has a place for comments, above the size line.
+        if last == start || is_comment && body.is_none() {
+            line.read(&[]);
+            continue;
+        }
         let outcome = match &mut body {
-            _ if words.count == 0 => Ok(()),
+            _ if is_comment => Ok(()),
             Some(body) => body.entry(&words, sink),
             None => Body::begin(banner, &words, sink).map(|begun| body = Some(begun)),
         };
-        outcome.map_err(|cause| Fault::at(number, cause))?;
+        outcome.map_err(|cause| Fault::at(last, cause))?;
+        if words.has_comment {
+            let text = line.text;
+            line.enter(Fate::Comment, &text[text.find(['%', '#']).unwrap_or(0)..]);
+        }
+        line.read(&words.first[..words.count]);
     }
     match body {
         None => Err(Fault::at(last, "the file ends before its size line")),
@@ -143,6 +170,7 @@ pub(super) fn read(banner: Banner, mut lines: Lines<'_>, sink: &mut dyn Sink) ->
 struct Words<'a> {
     first: [&'a str; 4],
     count: usize,
+    has_comment: bool,
 }
 
 impl<'a> Words<'a> {
@@ -150,6 +178,7 @@ impl<'a> Words<'a> {
         let mut words = Self::default();
         let add = |word: &'a str| {
             if word.starts_with(['%', '#']) {
+                words.has_comment = true;
                 return None;
             }
             if let Some(slot) = words.first.get_mut(words.count) {

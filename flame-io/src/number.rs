@@ -74,6 +74,8 @@ pub(super) fn cell(text: &str, mark: Mark) -> Option<(Complex64, bool)> {
     part(text)
         .map(|value| (value.into(), false))
         .or_else(|| Some((complex(text, part)?, true)))
+        // Julia shows a zero that is not stored as a dot.
+        .or_else(|| (text == "⋅").then_some((Complex64::ZERO, false)))
 }
 
 /// Removes `separator`, spaces and apostrophes, provided that they all stand between thousands.
@@ -96,9 +98,65 @@ fn ungrouped(text: &str, separator: char) -> Option<Cow<'_, str>> {
     grouped.then(|| Cow::Owned(text.replace(separates, "")))
 }
 
+/// Whether a real number is read as zero although it is not, as `1e-400` is.
+#[inline]
+pub(super) fn underflows(text: &str) -> bool {
+    let ([_, .., b'-', _, _, _] | [_, .., b'-', _, _, _, _]) = text.as_bytes() else {
+        return false;
+    };
+    let digits = text.rsplit_once('-').unwrap_or_default().0;
+    digits.contains(|c| matches!(c, '1'..='9')) && real(&text.replace(',', ".")) == Some(0.0)
+}
+
+/// Whether a cell is a program's word for a missing value. Spreadsheets translate their errors, so
+/// those are known by their form: `#DIV/0!`, `#¿NOMBRE?`, `#Н/Д`, `Err:502`.
+pub(super) fn is_missing(cell: &str) -> bool {
+    const WORDS: [&str; 19] = [
+        "na",
+        "n/a",
+        "<na>",
+        "null",
+        "none",
+        "missing",
+        "#n/a",
+        "#div/0!",
+        "#value!",
+        "#ref!",
+        "#num!",
+        "#name?",
+        "#nv",
+        "#yok",
+        "#saknas",
+        "#puuttuu",
+        "#hiányzik",
+        "#nedostupný",
+        "#getting_data",
+    ];
+    let is_code = |(word, code): (&str, &str)| {
+        ["Err", "Fehler", "Errore", "Erro", "Fout", "Ошибка"].contains(&word)
+            && code.len() == 3
+            && code.parse::<u16>().is_ok()
+    };
+    is_like_error(cell) && (cell.ends_with(['!', '?']) || cell.contains('/'))
+        || cell.split_once(':').is_some_and(is_code)
+        || cell.len() < 20 && WORDS.contains(&cell.to_lowercase().as_str())
+}
+
+/// Whether a cell is `#` and a word in capitals, or the `###` of a column that was too narrow.
+pub(super) fn is_like_error(cell: &str) -> bool {
+    cell.strip_prefix('#').is_some_and(|word| {
+        let is_capitals = word.chars().filter(|c| c.is_alphabetic()).count() > 1
+            && !word.contains(|c: char| c.is_lowercase() && c != 'ß')
+            && !word.starts_with(|c: char| c.is_ascii() && !c.is_alphabetic());
+        is_capitals || word.len() > 1 && word.bytes().all(|byte| byte == b'#')
+    })
+}
+
 /// Why `text` is not a number.
 pub(super) fn refusal(text: &str) -> String {
-    if text.parse::<f64>().ok().or_else(|| fortran(text)).is_some() {
+    if is_missing(text) || is_like_error(text) {
+        format!("{} marks a missing value", quote(text))
+    } else if text.parse::<f64>().ok().or_else(|| fortran(text)).is_some() {
         format!("{} is too large for double precision", quote(text))
     } else {
         format!("{} is not a number", quote(text))

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::{Builder, TempPath};
 
 use super::error::{Fault, FileError};
+use super::unfinished;
 
 /// Writes or replaces a file. A symbolic link is followed, and a device, a pipe or `/dev/stdout` is
 /// written directly.
@@ -75,6 +76,8 @@ impl OutputSet {
             staged: Vec::new(),
             made: missing.map(Path::to_owned).collect(),
         };
+        let mut unfinished = unfinished::hold();
+        unfinished.extend(set.made.iter().rev().cloned());
         fs::create_dir_all(directory).map_err(|error| cannot_write(directory, error))?;
         Ok(set)
     }
@@ -99,6 +102,7 @@ impl OutputSet {
     /// # Errors
     /// One of them cannot be put there. The files already replaced are then restored.
     pub fn commit(mut self) -> Result<(), FileError> {
+        let mut unfinished = unfinished::hold();
         let mut replaced = Vec::new();
         for (staged, target) in self.staged.drain(..) {
             let outcome = set_aside(&target).and_then(|old| {
@@ -110,6 +114,7 @@ impl OutputSet {
                 return Err(cannot_write(&target, error));
             }
         }
+        unfinished.retain(|path| !self.made.contains(path));
         self.made.clear();
         Ok(())
     }
@@ -221,7 +226,10 @@ fn fill_beside(
     target: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<TempPath> {
+    let mut unfinished = unfinished::hold();
     let (file, staged) = temporary_beside(target)?;
+    unfinished.push(staged.to_path_buf());
+    drop(unfinished);
     fill_buffered(file, fill)?;
     Ok(staged)
 }

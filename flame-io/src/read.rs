@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use super::error::{Fault, FileError};
 use super::lines::Lines;
 use super::text::{Stream, from_narrow, peek};
-use super::{Complex64, delimited, market, npy};
+use super::{Complex64, delimited, market, npy, octave, plain};
 
 /// What a reader knows before the first entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,17 +36,20 @@ pub trait Sink {
     fn add(&mut self, row: usize, col: usize, value: Complex64);
 }
 
-/// Streams a matrix file into `sink`. Returns remarks for the user, on whatever could also have
-/// been read another way.
+/// Streams a matrix file into `sink`. Returns remarks for the user, in the order of their lines: on
+/// whatever holds digits and was not read, and on whatever could also have been read another way.
 ///
 /// # Errors
 /// The file cannot be read, is malformed or ambiguous, or the sink refuses it.
 pub fn read_into(path: &Path, sink: &mut dyn Sink) -> Result<Vec<FileError>, FileError> {
     match read(path, sink) {
-        Ok(remarks) => Ok(remarks
-            .into_iter()
-            .map(|remark| remark.in_file(path))
-            .collect()),
+        Ok(mut remarks) => {
+            remarks.sort_by_key(Fault::line);
+            Ok(remarks
+                .into_iter()
+                .map(|remark| remark.in_file(path))
+                .collect())
+        }
         Err(fault) => Err(fault.in_file(path)),
     }
 }
@@ -58,24 +61,53 @@ fn read(path: &Path, sink: &mut dyn Sink) -> Result<Vec<Fault>, Fault> {
         return npy::read(stream, sink);
     }
     refuse_other_formats(&head)?;
-    let mut lines = Lines::new(stream)?;
-    while let Some((number, line)) = lines.next()? {
-        if let Some(banner) = market::Banner::parse(line) {
-            let banner = banner.map_err(|cause| Fault::at(number, cause))?;
-            return market::read(banner, lines, sink).map(|()| Vec::new());
+    drop(stream);
+    let open = || Lines::new(contents(&file)?);
+    let opening = opening(open()?)?;
+    if let Some((number, line)) = &opening
+        && let Some(banner) = market::Banner::parse(line)
+    {
+        let banner = banner.map_err(|cause| Fault::at(*number, cause))?;
+        let mut lines = open()?;
+        market::read(banner, *number, &mut lines, sink)?;
+        return lines.finish();
+    }
+    if let Some(header) = octave::Header::find(open()?)? {
+        let mut lines = open()?;
+        octave::read(&header, &mut lines, sink)?;
+        return lines.finish();
+    }
+    // Coordinates without their banner would pass for a table of three columns.
+    let name = path.to_string_lossy().to_lowercase();
+    let is_named_market = [".mtx", ".mm"]
+        .iter()
+        .any(|end| name.trim_end_matches(".gz").ends_with(end));
+    if let Some((number, _)) =
+        opening.filter(|(_, line)| is_named_market && !line.contains([',', ';', '[']))
+    {
+        let cause = "a Matrix Market file starts with a line such as \
+            `%%MatrixMarket matrix array real general`; name a plain table `.txt`";
+        return Err(Fault::at(number, cause));
+    }
+    plain::read(&open, sink)
+}
+
+/// A Matrix Market banner above the first numbers, or else the first line that is no comment.
+fn opening(mut lines: Lines<'_>) -> Result<Option<(usize, String)>, Fault> {
+    let (mut first, mut titles) = (None, 0);
+    while let Some(line) = lines.next()? {
+        if market::Banner::parse(line.text).is_some() {
+            return Ok(Some((line.number, line.text.to_owned())));
         }
-        if !line.trim_start().starts_with(['%', '#']) {
-            // Coordinates without their banner would pass for a table of three columns.
-            let name = path.to_string_lossy().to_lowercase();
-            if name.trim_end_matches(".gz").ends_with(".mtx") && !line.contains([',', ';']) {
-                let cause = "a Matrix Market file starts with a line such as \
-                    `%%MatrixMarket matrix array real general`; name a plain table `.txt`";
-                return Err(Fault::at(number, cause));
+        if !line.text.trim_start().starts_with(['%', '#']) {
+            first.get_or_insert_with(|| (line.number, line.text.to_owned()));
+            titles += 1;
+            if titles > delimited::LONGEST_PREAMBLE || !delimited::is_title(line.text) {
+                break;
             }
-            break;
         }
     }
-    delimited::read(&|| Lines::new(contents(&file)?), sink)
+    Ok(first)
 }
 
 /// A table is read twice, so a pipe is first copied to a temporary file.
@@ -118,7 +150,12 @@ impl Read for Gunzip<'_> {
 }
 
 fn refuse_other_formats(head: &[u8]) -> Result<(), Fault> {
-    const OTHERS: [(usize, &[u8], &str); 9] = [
+    const OTHERS: [(usize, &[u8], &str); 10] = [
+        (
+            0,
+            b"Octave-1-",
+            "in Octave's binary format; save the matrix with `save -text`",
+        ),
         (
             0,
             b"PK\x03\x04",

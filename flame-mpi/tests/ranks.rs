@@ -51,7 +51,7 @@ fn assert_solves(a: AnyMatrix, b: Matrix<f64>, (rows, columns): (usize, usize), 
     ));
     let [a, x, b] = [
         a,
-        read_matrix(&folder.path().join("x.mtx")).unwrap(),
+        read_matrix(&folder.path().join("x.mtx"), |remark| panic!("{remark}")).unwrap(),
         AnyMatrix::Real(b),
     ]
     .map(AnyMatrix::into_complex);

@@ -1,6 +1,6 @@
 //! `flame lowrank`: the files that it writes are multiplied out here, by the naive loop.
 
-use flame_io::{Complex64, read_matrix, write_matrix};
+use flame_derive_cli::files::{Complex64, read_matrix, write_matrix};
 use flame_linalg::Matrix;
 use flame_linalg::gallery::{devils_stairs, shaw, with_singular_values};
 

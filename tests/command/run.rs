@@ -1,7 +1,7 @@
 //! `flame run`: its results, against published answers and error bounds.
 
 use fastrand::Rng;
-use flame_io::{Complex64, read_matrix, write_matrix};
+use flame_derive_cli::files::{Complex64, read_matrix, write_matrix};
 use flame_runtime::{Matrix, Scalar, matrix};
 
 use crate::harness::{Sandbox, flame};

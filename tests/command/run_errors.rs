@@ -1,6 +1,6 @@
 //! `flame run` on input that is wrong, or has no solution.
 
-use flame_io::write_matrix;
+use flame_derive_cli::files::write_matrix;
 use flame_runtime::Matrix;
 
 use crate::harness::Sandbox;

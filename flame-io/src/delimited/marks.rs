@@ -1,6 +1,6 @@
 //! Deciding between decimal points and decimal commas, for the table as a whole.
 
-use super::cells::{Delimiter, is_missing};
+use super::cells::Delimiter;
 use crate::error::{Fault, quote};
 use crate::number::{self, Mark};
 
@@ -25,17 +25,26 @@ impl Marks {
         let witness = |slot: &mut Witness| {
             slot.get_or_insert_with(|| (line, quote(cell)));
         };
+        if self.needs_comma.is_some()
+            && let Some((_, complex)) = number::cell(cell, Mark::Comma)
+        {
+            self.complex |= complex;
+            return Ok(());
+        }
         let with_point = number::cell(cell, Mark::Point);
-        let settled = self.needs_point.is_some() && with_point.is_some();
-        let with_comma = if settled {
-            None
-        } else {
-            number::cell(cell, Mark::Comma)
-        };
+        if let Some((_, complex)) = with_point
+            && (self.needs_point.is_some()
+                || cell
+                    .bytes()
+                    .all(|byte| byte.is_ascii_digit() || byte == b'-'))
+        {
+            self.complex |= complex;
+            return Ok(());
+        }
+        let with_comma = number::cell(cell, Mark::Comma);
         let Some((_, complex)) = with_point.or(with_comma) else {
             let cause = match cell {
                 "" => "the cell is empty".to_owned(),
-                _ if is_missing(cell) => format!("{} marks a missing value", quote(cell)),
                 _ => number::refusal(cell),
             };
             return Err(format!("in column {}, {cause}", col + 1));
@@ -62,7 +71,13 @@ impl Marks {
         match (&self.open_point, &self.open_comma) {
             _ if self.needs_point.is_some() => Ok(Mark::Point),
             _ if self.needs_comma.is_some() => Ok(Mark::Comma),
-            (None, Some(_)) if comma_expected => Ok(Mark::Comma),
+            (None, Some((line, cell))) if comma_expected => {
+                let cause = format!(
+                    "the comma in {cell} is taken as a decimal comma, not as grouping thousands"
+                );
+                remarks.push(Fault::at(*line, cause).note());
+                Ok(Mark::Comma)
+            }
             (_, Some((line, cell))) => {
                 let cause = format!(
                     "the comma in {cell} may be a decimal comma or group thousands; save the table with decimal \

@@ -1,11 +1,13 @@
 //! Finding the table below its title and header.
 
-use super::cells::{Delimiter, is_filler, is_missing, is_number, is_punctuation};
+use super::cells::{Delimiter, Filler, filler, has_words, is_number, is_rule};
+use super::display;
+use super::labels::{Labels, ends_empty, numbers_columns};
 use crate::error::{Fault, quote};
 use crate::lines::Lines;
 
 /// More lines of words than this are not a heading.
-const LONGEST_PREAMBLE: usize = 100;
+pub(crate) const LONGEST_PREAMBLE: usize = 100;
 
 pub(super) struct Table {
     pub first_line: usize,
@@ -14,56 +16,83 @@ pub(super) struct Table {
     pub declared: bool,
     /// Whether a header names every column.
     pub headed: bool,
-    /// Whether each row starts with its name, as pandas and R write it.
-    pub labelled: bool,
-    /// The number of columns, without that name.
-    pub cols: usize,
+    /// Whether the header names a further column, whose cells are empty.
+    pub unfilled: bool,
+    pub labels: Labels,
+    /// The number of cells in the first row, with its name.
+    pub width: usize,
+    /// The line of a common factor, and its power of ten.
+    pub scale: Option<(usize, i32)>,
+    /// The line that pandas prints between the header and the rows, to name its index.
+    pub index_name: Option<String>,
+}
+
+/// A line and its number.
+type Numbered = (usize, String);
+
+/// The next line that is neither a comment nor empty.
+fn next_line(lines: &mut Lines<'_>) -> Result<Option<Numbered>, Fault> {
+    while let Some(line) = lines.next()? {
+        match filler(line.text, None) {
+            None => return Ok(Some((line.number, line.text.to_owned()))),
+            Some(Filler::Spoilt(cause)) => return Err(Fault::at(line.number, cause)),
+            Some(Filler::Skipped(_)) => {}
+        }
+    }
+    Ok(None)
 }
 
 pub(super) fn find_table(mut lines: Lines<'_>) -> Result<Table, Fault> {
-    let mut declared = None;
-    let mut preamble: Vec<(usize, String)> = Vec::new();
+    let (mut declared, mut scale) = (None, None);
+    let mut preamble: Vec<Numbered> = Vec::new();
+    let mut ahead = next_line(&mut lines)?;
     while preamble.len() <= LONGEST_PREAMBLE
-        && let Some((number, line)) = lines.next()?
+        && let Some((number, line)) = ahead
     {
-        if let Some(delimiter) = Delimiter::declared(line) {
+        ahead = next_line(&mut lines)?;
+        if let Some(delimiter) = Delimiter::declared(&line) {
             declared = Some(delimiter);
             continue;
         }
-        if is_filler(line) {
+        if let Some(power) = display::scale(&line).filter(|_| scale.is_none()) {
+            scale = Some((number, power));
             continue;
         }
-        let delimiter = declared.unwrap_or_else(|| Delimiter::of(line));
-        let header = preamble.last().map(|(_, header)| header.as_str());
-        let labelled = header.is_some_and(|header| leaves_room_for_labels(header, line, delimiter));
-        if !labelled && (has_words(line) || is_numbered_header(line, delimiter)) {
-            preamble.push((number, line.to_owned()));
+        if is_rule(&line) || display::columns(&line).is_some() {
             continue;
         }
-        let width = delimiter
-            .split(line)
-            .map_err(|cause| Fault::at(number, cause))?
-            .len();
-        // Under row labels, the header has been recognised already, and may be numbers.
-        let doubtful = &preamble[..preamble.len() - usize::from(labelled)];
+        let delimiter = declared.unwrap_or_else(|| Delimiter::of(&line));
+        let next = ahead.as_ref().map(|(_, next)| next.as_str());
+        let (labels, header_lines) = labels(&preamble, (number, &line), next, delimiter);
+        if !labels.are_present() && (has_words(&line) || numbers_columns(&line, next, delimiter)) {
+            preamble.push((number, line));
+            continue;
+        }
+        let cells = delimiter.split(&line);
+        let width = cells.map_err(|cause| Fault::at(number, cause))?.len();
+        // A header that has been recognised may be numbers.
+        let doubtful = &preamble[..preamble.len() - header_lines];
         if let Some(fault) = doubtful
             .iter()
             .find_map(|line| spoilt_row(line, delimiter, Some(width)))
         {
             return Err(fault);
         }
-        let headed = labelled
-            || preamble
-                .iter()
-                .any(|(_, line)| cells(line, delimiter).len() == width);
-        let cols = width - usize::from(labelled);
+        let is_as_wide = |(_, line): &Numbered| delimiter.cells(line).len() == width;
         return Ok(Table {
             first_line: number,
             delimiter,
             declared: declared.is_some(),
-            headed,
-            labelled,
-            cols,
+            headed: labels.are_present() || preamble.iter().any(is_as_wide),
+            unfilled: ends_empty(&line)
+                && preamble.last().is_some_and(|(_, header)| {
+                    delimiter != Delimiter::Blanks && delimiter.cells(header).len() > width
+                }),
+            labels,
+            width,
+            scale,
+            index_name: (preamble.pop().filter(|_| header_lines == 2))
+                .map(|(_, name)| name.trim().to_owned()),
         });
     }
     let fault = preamble.iter().find_map(|line| {
@@ -85,70 +114,58 @@ pub(super) fn find_table(mut lines: Lines<'_>) -> Result<Table, Fault> {
     }))
 }
 
-fn cells(line: &str, delimiter: Delimiter) -> Vec<&str> {
-    delimiter.split(line).unwrap_or_default()
-}
-
-fn has_words(line: &str) -> bool {
-    line.split(is_punctuation).any(|word| {
-        let start = word.chars().find(|c| c.is_alphanumeric());
-        let is_rule = word.len() > 2 && word.chars().all(|c| matches!(c, '-' | '=' | '_' | '*'));
-        is_rule || start.is_some_and(char::is_alphabetic) && !is_number(word) && !is_missing(word)
-    })
-}
-
-/// Whether the cells are 0, 1, 2, and so on.
-pub(super) fn counts_from_zero(cells: &[&str]) -> bool {
-    cells
-        .iter()
-        .enumerate()
-        .all(|(k, cell)| *cell == k.to_string())
-}
-
-/// The cells of a header after an empty first one.
-fn after_corner(header: &str, delimiter: Delimiter) -> Option<Vec<&str>> {
-    let cells = cells(header, delimiter);
-    match cells.split_first()? {
-        (&"", names) => Some(names.to_vec()),
-        _ => (delimiter == Delimiter::Blanks && header.starts_with('\t')).then_some(cells),
-    }
-}
-
-/// pandas' `,0,1,2`. Indented with a tab, `0 1 2` may as well be data.
-fn is_numbered_header(line: &str, delimiter: Delimiter) -> bool {
-    delimiter != Delimiter::Blanks
-        && after_corner(line, delimiter).is_some_and(|names| counts_from_zero(&names))
-}
-
-/// Whether `row` is a name and then numbers, below a header that has no word for the names.
-fn leaves_room_for_labels(header: &str, row: &str, delimiter: Delimiter) -> bool {
-    let row_cells = cells(row, delimiter);
-    let Some((label, numbers)) = row_cells.split_first() else {
-        return false;
+/// The names of the rows if `row` is the first, and how many lines above it are surely its header.
+fn labels(
+    preamble: &[Numbered],
+    (number, row): (usize, &str),
+    next: Option<&str>,
+    delimiter: Delimiter,
+) -> (Labels, usize) {
+    let under = |header: Option<&Numbered>| {
+        Labels::of(
+            header.map(|(_, header)| header.as_str()),
+            row,
+            next,
+            delimiter,
+        )
     };
-    // R's `write.table` leaves the corner out, and quotes the names only.
-    let only_label_quoted = row.starts_with('"') && row.matches('"').count() == 2;
-    let names = after_corner(header, delimiter)
-        .or_else(|| only_label_quoted.then(|| cells(header, delimiter)));
-    !numbers.is_empty()
-        && names.is_some_and(|names| names.len() == numbers.len())
-        && numbers.iter().any(|cell| is_number(cell))
-        && (!label.is_empty() || has_words(header))
+    if let [.., header, (_, index_name)] = preamble
+        && !index_name.starts_with(' ')
+        && header.1.starts_with(' ')
+        && let printed @ Labels::Printed(_) = under(Some(header))
+    {
+        return (printed, 2);
+    }
+    let is_adjacent = preamble
+        .last()
+        .is_some_and(|(above, _)| above + 1 == number);
+    match under(preamble.last()) {
+        Labels::Undecided(_) if !is_adjacent => (Labels::Absent, 0),
+        sure @ (Labels::Marked | Labels::Printed(_)) => (sure, preamble.len().min(1)),
+        other => (other, 0),
+    }
 }
 
 /// The fault in a line of the preamble that is more like a row with a bad cell than like a title.
 fn spoilt_row(
-    (number, line): &(usize, String),
+    (number, line): &Numbered,
     delimiter: Delimiter,
     width: Option<usize>,
 ) -> Option<Fault> {
-    let cells = cells(line, delimiter);
+    let cells = delimiter.cells(line);
     let numbers = cells.iter().filter(|cell| is_number(cell)).count();
     let fits = width.is_none_or(|width| width == cells.len());
-    if numbers < 2 * (cells.len() - numbers) + 1 && !(fits && 2 * numbers >= cells.len()) {
+    if numbers == 0
+        || numbers < 2 * (cells.len() - numbers) + 1 && !(fits && 2 * numbers >= cells.len())
+    {
         return None;
     }
-    let column = cells.iter().position(|cell| !is_number(cell))?;
+    let Some(column) = cells.iter().position(|cell| !is_number(cell)) else {
+        return Some(Fault::at(
+            *number,
+            "this line is neither a row of the table below, nor its header",
+        ));
+    };
     let cause = format!(
         "{} in column {} is not a number; start the line with `#` if it is a title, and leave the header's first \
          cell empty if the rows have names",

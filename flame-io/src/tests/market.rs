@@ -166,9 +166,24 @@ fn faults_name_their_line_and_cause() {
 
 #[test]
 fn coordinates_without_a_banner_are_not_taken_for_a_table() {
-    let error = read_named("a.mtx", b"% c\n2 2 1\n1 1 5\n").unwrap_err();
-    assert_eq!(error.line(), Some(2));
-    assert!(error.cause().contains("%%MatrixMarket"));
+    for name in ["a.mtx", "a.mm", "a.MM.gz"] {
+        let error = read_named(name, b"% c\n2 2 1\n1 1 5\n").unwrap_err();
+        assert_eq!(error.line(), Some(2));
+        assert!(error.cause().contains("%%MatrixMarket"));
+    }
+    for banner in [
+        "$ cat a.mtx\n%%MatrixMarket",
+        "\x1b[1;32m%%MatrixMarket\x1b[0m",
+    ] {
+        reads(
+            format!("{banner} matrix coordinate real general\n2 2 1\n1 1 5"),
+            "5 0; 0 0",
+        );
+    }
+    reads(
+        "MatrixMarket matrix coordinate real general\n2 2 1\n1 1 5",
+        "5 0; 0 0",
+    );
 }
 
 #[test]

@@ -1,9 +1,13 @@
 //! Each case is the bytes of a file, and the matrix or the message that they must give.
 
+mod account;
 mod delimited;
+mod displays;
+mod literal;
 mod market;
 mod memory;
 mod npy;
+mod octave;
 mod text;
 mod write;
 
@@ -31,11 +35,12 @@ fn shown(matrix: &AnyMatrix) -> String {
     (0..rows).map(row).collect::<Vec<_>>().join("; ")
 }
 
+/// The file gives `expected`, with no warning.
 #[track_caller]
 fn reads(bytes: impl AsRef<[u8]>, expected: &str) {
     let (matrix, remarks) = read_named("input", bytes.as_ref()).unwrap();
     assert_eq!(shown(&matrix), expected);
-    assert!(remarks.is_empty(), "{remarks:?}");
+    assert!(remarks.iter().all(FileError::is_note), "{remarks:?}");
 }
 
 /// `expected` is part of the message, which reads `input, line 2: cause` or `input: cause`.

@@ -6,9 +6,11 @@ use std::path::Path;
 use flame_runtime::Matrix;
 
 use super::shown;
-use crate::{
-    AnyMatrix, Complex64, Entries, OutputSet, create_file, read_matrix, write_file, write_matrix,
-};
+use crate::{AnyMatrix, Complex64, Entries, OutputSet, create_file, write_file, write_matrix};
+
+fn read_matrix(path: &Path) -> Result<AnyMatrix, crate::FileError> {
+    crate::read_matrix(path, |remark| panic!("{remark}"))
+}
 
 fn bits(matrix: AnyMatrix) -> Vec<[u64; 2]> {
     let a = matrix.into_complex();

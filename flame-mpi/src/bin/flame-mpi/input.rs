@@ -59,7 +59,10 @@ fn read(path: &Path, sink: &mut dyn Sink, grid: &Grid) -> Result<()> {
     remarks
         .iter()
         .filter(|_| grid.position() == (0, 0))
-        .for_each(|remark| eprintln!("warning: {remark}"));
+        .for_each(|remark| {
+            let label = if remark.is_note() { "note" } else { "warning" };
+            eprintln!("{label}: {remark}");
+        });
     Ok(())
 }
 
