@@ -1,10 +1,11 @@
 //! A user's invariant: which derived one it equals, or why none.
 
+use super::infeasible::no_stage;
 use super::pme::disturbed;
 use super::scope::Blocks;
 use super::trials::{Reference, too_high};
 use super::{Checker, are_derived, degree, furthest, updates};
-use crate::diagnostic::{Diagnostic, Fault, Span, listed};
+use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Evaluator, Matrix, Meaning};
 use crate::notation::{Expr, ExprKind, Function, Relation};
 use crate::partition::{Frame, Layout, Place, Sweep, Target};
@@ -200,149 +201,6 @@ impl Checker<'_> {
             && lines.iter().all(|line| holds(&evaluator, line))
     }
 
-    /// Why no derived variant has this invariant. An `Err` is a fault in the reference.
-    fn explain(
-        &self,
-        section: &Section<Relation>,
-        partitioning: &Partitioning,
-        example: usize,
-    ) -> Result<Diagnostic, Diagnostic> {
-        let (layout, tasks, reference) = (
-            partitioning.layout(),
-            &partitioning.split.coarse,
-            self.reference(example, true)?,
-        );
-        let frame = layout.halves(&reference.instance.sizes, BLOCK_SIZE);
-        let values = reference
-            .instance
-            .values_at(&layout.problem, layout.pivots_done(&frame));
-        let mut stores = reference.states[0].clone();
-        for line in &section.lines {
-            let value = self
-                .evaluator(layout, &frame, &stores, &values)
-                .evaluate(&line.right, Meaning::New);
-            if value
-                .and_then(|value| {
-                    layout.store(&line.left, value, Region::FULL, &frame, &mut stores)
-                })
-                .is_err()
-                && layout.destinations(&line.left).is_some()
-            {
-                return Ok(Diagnostic::new(
-                    Fault::WrongInvariant,
-                    line.right.span,
-                    format!("`{}` has no value", line.right),
-                ));
-            }
-        }
-        let (evaluator, writer) = (
-            self.evaluator(layout, &frame, &stores, &values),
-            Writer::new(layout, true),
-        );
-        let line_of = |cell: usize| {
-            let own = tasks.target(layout, cell);
-            section.lines.iter().rfind(|line| {
-                layout
-                    .destinations(&line.left)
-                    .into_iter()
-                    .flatten()
-                    .flatten()
-                    .any(|target| frame.overlap(target, own))
-            })
-        };
-        let span_of = |cell: usize| line_of(cell).map_or(section.heading, Relation::span);
-        let mut stages = Vec::new();
-        for cell in 0..tasks.pme.cells.len() {
-            let original = || {
-                Evaluator {
-                    stores: &reference.instance.initial,
-                    ..evaluator
-                }
-                .held(tasks.target(layout, cell))
-            };
-            match line_of(cell).map(|line| (line, evaluator.stage(tasks, cell))) {
-                Some((_, Some((done, _)))) => stages.push(done),
-                Some((line, None)) if original() != evaluator.held(tasks.target(layout, cell)) => {
-                    let (storage, order) = (writer.storage(&tasks.pme, cell), tasks.changing(cell));
-                    let prefixes = (0..=order.len()).filter_map(|count| {
-                        writer.contents(
-                            tasks,
-                            cell,
-                            &tasks.those(|task| order[..count].contains(&task)),
-                        )
-                    });
-                    let mut values: Vec<String> =
-                        prefixes.map(|value| format!("`{value}`")).collect();
-                    values.dedup();
-                    if values.contains(&format!("`{}`", line.right)) {
-                        let message = format!("`{line}` does not say what all of {storage} holds");
-                        return Ok(Diagnostic::new(Fault::WrongInvariant, line.span(), message));
-                    }
-                    let error = Diagnostic::new(
-                        Fault::WrongInvariant,
-                        line.span(),
-                        format!(
-                            "{storage} holds `{}` at no stage of the computation",
-                            line.right
-                        ),
-                    );
-                    let error = error.help("on the right a name means a value, not storage: an input's name means what it held on entry");
-                    return Ok(
-                        error.answer(format!("by the PME it holds {}", listed(values, "or")))
-                    );
-                }
-                _ => stages.push(tasks.none()),
-            }
-        }
-        if let Some(line) = section.lines.iter().find(|line| !holds(&evaluator, line)) {
-            return Ok(Diagnostic::new(
-                Fault::WrongInvariant,
-                line.span(),
-                format!("`{line}` is false, or contradicts a later line"),
-            ));
-        }
-        let done = stages.iter().fold(tasks.none(), |all, own| &all | own);
-        let infeasible = |span: Span, why: String| {
-            Diagnostic::new(
-                Fault::InfeasibleInvariant,
-                span,
-                format!("this invariant is infeasible: {why}"),
-            )
-        };
-        for (cell, own) in stages.iter().enumerate() {
-            if let Some(task) = tasks
-                .changing(cell)
-                .into_iter()
-                .find(|&task| done.contains(task) && !own.contains(task))
-            {
-                let storage = writer.storage(&tasks.pme, cell);
-                return Ok(infeasible(
-                    span_of(cell),
-                    format!(
-                        "{} is one step, but is not done for {storage}",
-                        tasks.describe(task)
-                    ),
-                ));
-            }
-        }
-        if let Some((task, why)) = tasks.gap(&done) {
-            return Ok(infeasible(span_of(tasks.tasks[task].cells[0]), why));
-        }
-        Ok(partitioning.judge()(&done).map_or_else(
-            || no_stage(section),
-            |reasons| {
-                infeasible(
-                    section.heading,
-                    reasons
-                        .iter()
-                        .map(|(direction, why)| format!("{direction}, {why}"))
-                        .collect::<Vec<_>>()
-                        .join("; "),
-                )
-            },
-        ))
-    }
-
     /// An invariant from another PME is right if the user's own loops keep it and end with the result.
     pub(super) fn is_kept_by_its_updates(
         &self,
@@ -390,7 +248,7 @@ impl Checker<'_> {
 }
 
 /// A line without storage on its left, such as `L_TL * U_TL = old(A_TL)`, only has to be true.
-fn holds(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
+pub(super) fn holds(evaluator: &Evaluator<'_>, line: &Relation) -> bool {
     let meaning = if evaluator.layout.destinations(&line.left).is_some() {
         Meaning::Storage
     } else {
@@ -405,12 +263,4 @@ fn is_idle(layout: &Layout, line: &Relation) -> bool {
         .is_some_and(|target| layout.stored(target.block) == Region::EMPTY);
     is_unstored
         && matches!(&line.right.kind, ExprKind::Function(Function::Old, inner) if inner.to_string() == line.left.to_string())
-}
-
-fn no_stage(section: &Section<Relation>) -> Diagnostic {
-    Diagnostic::new(
-        Fault::WrongInvariant,
-        section.heading,
-        "no loop that follows from the PME keeps this invariant",
-    )
 }

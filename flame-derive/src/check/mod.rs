@@ -5,6 +5,7 @@ mod calls;
 mod contents;
 mod degree;
 mod independence;
+mod infeasible;
 mod invariant;
 mod mirrors;
 mod mistake;

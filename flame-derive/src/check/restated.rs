@@ -22,6 +22,16 @@ enum Holds {
 impl Blocks<'_> {
     /// A formula in this line whose operands are not partitioned.
     pub(super) fn unpartitioned<'e>(&self, line: &'e Relation) -> Option<&'e Expr> {
+        // `B_L = (A^T)_L` leaves to the reader which block of A is meant, and that is all there is to find.
+        for (side, other) in [(&line.left, &line.right), (&line.right, &line.left)] {
+            if let ExprKind::Part(whole, _) = &side.kind
+                && whole.conjugates().is_some()
+                && is_plain(whole)
+                && is_plain(other)
+            {
+                return Some(whole);
+            }
+        }
         match (self.holds(&line.left), self.holds(&line.right)) {
             (Err(formula), _) | (_, Err(formula)) => Some(formula),
             (Ok(Holds::Blocks), _)

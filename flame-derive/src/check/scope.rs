@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::notation::{Assignment, Expr, ExprKind, Function, Relation};
 use crate::partition::{Block, Layout, Place};
 use crate::problem::sizes::{Length, Scope, Shape};
-use crate::problem::{Access, DimId, Extent, Problem, Store};
+use crate::problem::{Access, DimId, Extent, Store};
 
 pub(super) struct Blocks<'a> {
     pub layout: &'a Layout,
@@ -16,7 +16,7 @@ pub(super) struct Blocks<'a> {
     temporaries: Vec<(&'a str, Shape)>,
 }
 
-fn misnamed(expr: &Expr, message: String) -> Diagnostic {
+pub(super) fn misnamed(expr: &Expr, message: String) -> Diagnostic {
     Diagnostic::new(Fault::Declaration, expr.span, message)
 }
 
@@ -279,82 +279,6 @@ impl<'a> Blocks<'a> {
                 format!("`{whole}` has no block `{subscript}`"),
             )
         })
-    }
-
-    /// The problem that a call solves, and the length that its arguments give each dimension.
-    pub fn fitted(&self, call: &Expr) -> Result<(&'a Problem, Vec<Length>), Diagnostic> {
-        let ExprKind::Call(name, arguments) = &call.kind else {
-            return Err(misnamed(call, format!("`{call}` is not a call")));
-        };
-        let known = || self.routines.iter().map(|routine| routine.name.as_str());
-        let Some(problem) = self
-            .routines
-            .iter()
-            .find(|routine| routine.name == *name)
-            .map(|routine| routine.problem())
-        else {
-            let error = misnamed(call, format!("`{name}` is not a function")).help(format!(
-                "the operation itself is `{}`",
-                self.routines.first().map_or("", |own| &own.name)
-            ));
-            return Err(error.suggest(name, known().chain(Function::names())));
-        };
-        let inputs: Vec<&Store> = problem
-            .stores
-            .iter()
-            .filter(|store| store.is_input())
-            .collect();
-        if inputs.len() != arguments.len() {
-            let message = format!(
-                "`{name}` takes {}",
-                listed(
-                    inputs.iter().map(|store| format!("`{}`", store.name)),
-                    "and"
-                )
-            );
-            return Err(Diagnostic::new(Fault::Sizes, call.span, message));
-        }
-        let one = vec![Extent::One];
-        let mut lengths: Vec<Option<Length>> = vec![None; problem.dimensions.len()];
-        for (store, argument) in inputs.into_iter().zip(arguments) {
-            let shape = self.numeric(argument)?;
-            let mut fits = |side: Option<DimId>, length: &Length| {
-                *side.map_or(&one, |id| lengths[id].get_or_insert_with(|| length.clone()))
-                    == *length
-            };
-            if !matches!(&shape, Shape::Matrix(rows, columns) if fits(store.rows, rows) && fits(store.columns, columns))
-            {
-                let size = problem.size_text(store.rows, store.columns);
-                let message = format!(
-                    "`{argument}` {}, which does not fit `{}`, the {size} operand of `{name}`",
-                    self.describe(&shape),
-                    store.name
-                );
-                return Err(Diagnostic::new(Fault::Sizes, argument.span, message));
-            }
-        }
-        let known = |length: Option<Length>| length.unwrap_or_else(|| one.clone());
-        Ok((problem, lengths.into_iter().map(known).collect()))
-    }
-
-    /// The shapes of a call's results, which follow from those of its arguments.
-    fn results(&self, call: &Expr) -> Result<Vec<Shape>, Diagnostic> {
-        let (problem, lengths) = self.fitted(call)?;
-        let length =
-            |side: Option<DimId>| side.map_or_else(|| vec![Extent::One], |id| lengths[id].clone());
-        let shape = |store: &Store| {
-            if store.pivots {
-                Shape::Pivots(length(store.rows))
-            } else {
-                Shape::Matrix(length(store.rows), length(store.columns))
-            }
-        };
-        Ok(problem
-            .stores
-            .iter()
-            .filter(|store| store.is_output())
-            .map(shape)
-            .collect())
     }
 
     fn unknown(&self, expr: &Expr, name: &str) -> Diagnostic {

@@ -223,6 +223,13 @@ fn a_pme_is_in_blocks() {
         );
     }
     accepted("symv", "variant v; invariant; y_T = (symv(A, x, old(y)))_T");
+    let transpose = "in A : m x n; out B : n x m; post B = A^T; pme; B_L = A_T^T; B_R = (A^T)_R";
+    refused(
+        transpose,
+        Fault::WrongPme,
+        "A^T",
+        &["repeats the postcondition"],
+    );
     accepted("symv", &format!("pme; [y_T;; y_B] = [{top};; {bottom}]"));
     accepted(
         "symv",

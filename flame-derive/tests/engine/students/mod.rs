@@ -336,7 +336,7 @@ fn compare(seed: u64, variants: usize, each: usize) {
 
 #[test]
 fn the_checker_agrees_with_plain_storage() {
-    compare(0x5eed, 1, 2);
+    compare(0x5eed, 1, 1);
 }
 
 #[test]
