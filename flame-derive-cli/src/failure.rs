@@ -93,6 +93,14 @@ impl From<FileError> for Failure {
     }
 }
 
+impl From<flame_render::Error> for Failure {
+    fn from(error: flame_render::Error) -> Self {
+        let help = matches!(error, flame_render::Error::NoCostSheet)
+            .then(|| "without --cost, the figure gives the total".to_owned());
+        Self::input(error.to_string()).help(help)
+    }
+}
+
 impl From<flame_runtime::Error> for Failure {
     fn from(error: flame_runtime::Error) -> Self {
         Self::input(error.to_string())

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use flame_derive::{Diagnostic, Span, Verdict};
+use flame_render::align::columns;
 use serde::Serialize;
 
-use crate::align::columns;
 use crate::failure::Failure;
 use crate::terminal::{BAD, GOOD, STRONG, paint, printable};
 use crate::worksheet::Worksheet;

@@ -1,18 +1,16 @@
 //! The flame command: derive, check, run and typeset dense linear algebra algorithms.
 //!
 //! The command line is the stable interface; the items here may change in any release.
+#![forbid(unsafe_code)]
 
-mod align;
+mod breakdown;
 mod commands;
 mod failure;
 #[doc(hidden)]
 pub mod files;
-mod formats;
 mod grade;
-mod instance;
-mod interpreter;
+mod memory;
 mod terminal;
-mod view;
 mod worksheet;
 
 use std::process::ExitCode;

@@ -4,29 +4,12 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::Style;
+pub use flame_render::style::{BAD, DOUBTFUL, GOOD, HEADING, STRONG, paint, printable};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::failure::{Failure, Result};
 use crate::files::write_file;
-
-pub const STRONG: Style = Style::new().bold();
-pub const FAINT: Style = Style::new().dimmed();
-pub const HEADING: Style = AnsiColor::Cyan.on_default().bold();
-pub const GOOD: Style = AnsiColor::Green.on_default().bold();
-pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
-pub const BAD: Style = AnsiColor::BrightRed.on_default().bold();
-
-/// Text in a style, which [`print()`] drops where it is not wanted.
-pub fn paint(style: Style, text: impl Display) -> String {
-    format!("{style}{text}{style:#}")
-}
-
-/// A user's text without the characters that would steer a terminal, end a line or turn it round.
-pub fn printable(text: &str) -> String {
-    let breaks_or_turns = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(|c: char| c.is_control() || breaks_or_turns(c), " ")
-}
 
 /// Writes a result to stdout.
 pub fn print(text: &str) -> Result {

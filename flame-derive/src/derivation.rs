@@ -6,6 +6,7 @@ use crate::check::{Checker, Judgement, Verdict};
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::exact::{Count, Replayer};
 use crate::notation::unused_name;
+use crate::program::Program;
 use crate::search::{Partitioning, Variant};
 use crate::specification::Specification;
 use crate::{limits, search, syntax};
@@ -247,6 +248,19 @@ impl Derivation {
     /// The first difference.
     pub fn replay(&self, variant: &Variant) -> Result<(), Diagnostic> {
         Replayer::new(&self.specification, &self.variants[0])?.replay(variant)
+    }
+
+    /// The same for a program whose first function is meant to keep the variant's invariant.
+    ///
+    /// # Errors
+    /// The first difference.
+    pub fn replay_program(
+        &self,
+        variant: &Variant,
+        program: &Program<'_>,
+    ) -> Result<(), Diagnostic> {
+        Replayer::new(&self.specification, &self.variants[0])?
+            .replay_programs(variant, std::slice::from_ref(program))
     }
 
     /// The operations that an exact run performs, with a size for each dimension, and a block size unless unblocked.

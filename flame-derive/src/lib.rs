@@ -47,6 +47,8 @@ mod update;
 
 mod search;
 
+pub mod program;
+
 mod cost;
 
 mod exact;
@@ -57,15 +59,15 @@ mod derivation;
 
 pub mod rust;
 
-pub use algorithm::{Algorithm, Callee, Coefficient, Kernel, Op, Routine, Statement, Temporary};
+pub use algorithm::{Algorithm, Callee, Coefficient, Op, Root, Routine, Statement, Temporary};
 pub use check::{Subject, Verdict};
 pub use cost::{Cost, IterationCost, Polynomial};
 pub use derivation::{Derivation, Report, check, derive, derive_variant};
 pub use diagnostic::{Diagnostic, Fault, Span, closest};
 pub use exact::Count;
 pub use invariant::{BlockState, Progress, State};
-pub use partition::{Block, Layout, Place, Read, Sweep, Target};
-pub use problem::{Access, DimId, Dimension, Extent, Problem, Store, StoreId};
+pub use partition::{Block, Form, Frame, Layout, Place, Read, Sweep, Target, Window};
+pub use problem::{Access, Axis, DimId, Dimension, Extent, Problem, Store, StoreId};
 pub use search::{Partitioning, Rejection, Variant};
 pub use specification::{Operand, Specification};
 pub use structure::{Flavour, Half, Region, Side, Structure};

@@ -77,7 +77,8 @@ impl Region {
         }
     }
 
-    pub(crate) fn without(self, other: Region) -> Region {
+    /// The entries that are not in the other.
+    pub fn without(self, other: Region) -> Region {
         self.and(Region {
             below: !other.below,
             on: !other.on,
@@ -104,6 +105,12 @@ impl Region {
         } else {
             self
         }
+    }
+
+    /// The triangles in which it has entries off the diagonal.
+    pub fn halves(self) -> impl Iterator<Item = Half> {
+        let halves = [(self.below, Half::Lower), (self.above, Half::Upper)];
+        (halves.into_iter()).filter_map(|(is_in, half)| is_in.then_some(half))
     }
 
     /// What the region leaves of one block of a matrix whose rows and columns are cut alike.
@@ -246,7 +253,7 @@ impl Side {
     }
 
     /// Puts what goes with this side first: the row for `Left`, the column for `Right`.
-    pub(crate) fn orient<T>(self, row: T, column: T) -> (T, T) {
+    pub fn orient<T>(self, row: T, column: T) -> (T, T) {
         match self {
             Side::Left => (row, column),
             Side::Right => (column, row),

@@ -16,5 +16,6 @@ mod pages;
 mod run;
 mod run_errors;
 mod signals;
+mod run_numbers;
 mod solve;
 mod unusual;

@@ -5,8 +5,9 @@ use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs};
 
+use flame_derive::program::{Entry, Program};
 use flame_derive::rust::{self, Passing};
-use flame_derive::{Derivation, Flavour};
+use flame_derive::{Derivation, Flavour, Form};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
@@ -30,8 +31,9 @@ fn main() -> Result {
     for (name, text) in &worksheets {
         let derivation =
             flame_derive::derive(text, name).map_err(|faults| format!("{name}: {}", faults[0]))?;
-        let variants: Vec<_> = derivation.variants.iter().collect();
-        let module = rust::module(&derivation, &variants, &[false, true]);
+        let entries = (derivation.variants.iter())
+            .flat_map(|variant| Form::BOTH.map(|form| Entry::new(variant, form)));
+        let module = rust::module(&derivation, &Program::new(entries)).to_string();
         write(name, &module)?;
         writeln!(tests, "mod {name} {{ include!(\"{name}.rs\"); }}")?;
         tests += &test(name, &derivation, &module)?;

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
+use flame_render::json;
 use serde::Serialize;
 
 use crate::failure::{Failure, Result};
-use crate::formats::json;
 use crate::grade::Grade;
 use crate::terminal;
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use clap::Args;
+use flame_render::align::columns;
 
-use crate::align::columns;
 use crate::failure::{Failure, Result};
 use crate::files::create_file;
 use crate::terminal::{self, STRONG, paint};

@@ -107,7 +107,7 @@ impl Site<'_> {
             Op::Solve { factor, .. } if !factor.structure.is_unit() => {
                 sums.push(vec![Coefficient::one().times(*factor)])
             }
-            Op::Sqrt { target, positive } => {
+            Op::Sqrt { target, root: kind } => {
                 let problem = self.algorithm.problem();
                 let holds_diagonal = |value: &crate::problem::Value| {
                     !value.known
@@ -118,13 +118,18 @@ impl Site<'_> {
                     value: problem.values.iter().position(holds_diagonal),
                     ..Read::general(*target)
                 });
-                let when = if *positive || problem.flavour == Flavour::Real {
+                let when = if kind.is_real() {
                     ""
                 } else {
                     " (in real arithmetic)"
                 };
+                let sign = if kind.allows_zero() {
+                    "not negative"
+                } else {
+                    "positive"
+                };
                 return vec![format!(
-                    "each number whose square root gives {root} is positive{when}"
+                    "each number whose square root gives {root} is {sign}{when}"
                 )];
             }
             Op::System { matrix, .. } => {

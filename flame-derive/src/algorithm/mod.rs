@@ -1,26 +1,22 @@
-//! A derived algorithm: the one view of it that every back end shares.
+//! A derived algorithm, as a reader sees it: a loop of assignments to blocks.
 
 mod assumptions;
-mod kernel;
 mod op;
 mod text;
 
 use std::sync::Arc;
 
-pub use kernel::Kernel;
-pub use op::{Callee, Coefficient, Op};
+pub use op::{Callee, Coefficient, Op, Root};
 
 use crate::notation::Symbol;
 use crate::partition::{Block, Layout, Sweep};
 use crate::problem::{DimId, Problem};
 
-/// A kernel call in its place in an algorithm.
+/// An assignment in its place in an algorithm.
 #[derive(Clone, Debug)]
 pub struct Statement {
     /// What it does.
     pub op: Op,
-    /// The kernel that does it.
-    pub kernel: Kernel,
     /// In an unblocked loop over several dimensions, one may run out before the others. The statement
     /// is then skipped unless all of these still have a middle row or column.
     pub needs: Vec<DimId>,
@@ -56,9 +52,6 @@ pub struct Algorithm {
     pub setup: Vec<Statement>,
     /// The body of the loop.
     pub updates: Vec<Statement>,
-    /// 1 x 1 blocks that later iterations divide by. Each is a zero pivot if it is zero after the
-    /// updates, so that all variants report the same one.
-    pub pivots_to_check: Vec<Block>,
     /// What is done after the loop, on whole operands.
     pub finish: Vec<Statement>,
     /// The temporaries of all these statements. Their numbers are distinct, but not consecutive.

@@ -1,4 +1,4 @@
-//! The kernel calls that algorithms are made of.
+//! The assignments that algorithms are made of.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use super::Routine;
 use crate::notation::Number;
 use crate::partition::{Block, Read, Target};
 use crate::problem::Problem;
-use crate::structure::Side;
+use crate::structure::{Flavour, Side};
 
 /// A scalar: `number * factors / divisors`, all of them 1 x 1 blocks.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,7 +30,8 @@ impl Coefficient {
         }
     }
 
-    pub(crate) fn one() -> Coefficient {
+    /// The number 1.
+    pub fn one() -> Coefficient {
         Coefficient::constant(Number::one())
     }
 
@@ -44,6 +45,32 @@ impl Coefficient {
     pub(crate) fn times(mut self, factor: Read) -> Coefficient {
         self.factors.push(factor);
         self
+    }
+
+    /// The factors whose product it is: its number unless that is a sign, each entry, and the
+    /// reciprocal of each divisor. The first has the sign.
+    pub fn split(&self) -> Vec<Coefficient> {
+        let is_shown = !self.number.abs().is_one() || self.reads().next().is_none();
+        let number = is_shown.then(|| Coefficient::constant(self.number.abs()));
+        let factors = (self.factors.iter()).map(|&read| Coefficient::one().times(read));
+        let reciprocals = self.divisors.iter().map(|&read| Coefficient {
+            divisors: vec![read],
+            ..Coefficient::one()
+        });
+        let mut all: Vec<Coefficient> =
+            (number.into_iter().chain(factors).chain(reciprocals)).collect();
+        all[0].number *= self.number.signum();
+        all
+    }
+
+    /// Its complex conjugate, if mirroring conjugates.
+    #[must_use]
+    pub fn mirrored(&self, flavour: Flavour) -> Coefficient {
+        let mut mirrored = self.clone();
+        for read in mirrored.factors.iter_mut().chain(&mut mirrored.divisors) {
+            read.flipped ^= flavour.conjugates();
+        }
+        mirrored
     }
 
     /// Whether it is 1 or -1, which costs nothing to apply.
@@ -61,6 +88,31 @@ impl Coefficient {
     }
 }
 
+/// Which numbers have a square root. A complex root is the principal one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Root {
+    /// Those with a positive real part. The imaginary part is ignored.
+    Positive,
+    /// Positive real numbers and, in complex arithmetic, all but zero.
+    PositiveIfReal,
+    /// Real numbers that are not negative.
+    NotNegative,
+    /// The same and, in complex arithmetic, all numbers.
+    NotNegativeIfReal,
+}
+
+impl Root {
+    /// Whether zero has a root.
+    pub fn allows_zero(self) -> bool {
+        matches!(self, Root::NotNegative | Root::NotNegativeIfReal)
+    }
+
+    /// Whether the root is real in complex arithmetic too.
+    pub fn is_real(self) -> bool {
+        matches!(self, Root::Positive | Root::NotNegative)
+    }
+}
+
 /// What a call runs.
 #[derive(Clone, Debug)]
 pub enum Callee {
@@ -75,7 +127,7 @@ pub enum Callee {
     },
 }
 
-/// One kernel call. A matrix that it reads never overlaps what it writes; its scalars are read first.
+/// One assignment. A matrix that it reads never overlaps what it writes; its scalars are read first.
 #[derive(Clone, Debug)]
 #[expect(
     missing_docs,
@@ -101,9 +153,8 @@ pub enum Op {
         value: Vec<Coefficient>,
         over: Vec<Coefficient>,
     },
-    /// `target := sqrt(target)` for a 1 x 1 block. With `positive`, or in real arithmetic, it is an
-    /// error unless the real part is positive; otherwise this is the principal complex root.
-    Sqrt { target: Block, positive: bool },
+    /// `target := sqrt(target)` for a 1 x 1 block.
+    Sqrt { target: Block, root: Root },
     /// `targets := inv(matrix) * targets` for 1 x 1 blocks; each entry of `matrix` is a sum.
     System {
         targets: Vec<Block>,
@@ -231,7 +282,13 @@ impl Op {
                     })
                     .collect()
             }
-            _ => Vec::new(),
+            Op::Zero { .. }
+            | Op::Scale { .. }
+            | Op::Divide { .. }
+            | Op::Scalar { .. }
+            | Op::Sqrt { .. }
+            | Op::System { .. }
+            | Op::Shift { .. } => Vec::new(),
         };
         scalars.chain(matrices).collect()
     }
@@ -246,7 +303,12 @@ impl Op {
             | Op::Product { alpha, .. }
             | Op::RankTwo { alpha, .. }
             | Op::Multiply { alpha, .. } => vec![alpha],
-            _ => Vec::new(),
+            Op::Zero { .. }
+            | Op::Sqrt { .. }
+            | Op::Solve { .. }
+            | Op::Search { .. }
+            | Op::Swap { .. }
+            | Op::Call { .. } => Vec::new(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Statements as formulas, in the syntax that `check` reads.
 
-use super::{Algorithm, Coefficient, Op, Statement};
+use super::{Algorithm, Callee, Coefficient, Op, Statement};
 use crate::notation::{Assignment, Expr, ExprKind, Function, Signed};
 use crate::partition::{Block, Place, Read, Target};
 use crate::problem::Extent;
@@ -97,31 +97,10 @@ impl Algorithm {
             Op::RankTwo {
                 alpha, left, right, ..
             } => {
-                let flip = |read: &Read| Read {
-                    flipped: !read.flipped,
-                    ..*read
-                };
-                let conjugate = |reads: &[Read]| -> Vec<Read> {
-                    reads
-                        .iter()
-                        .map(|read| {
-                            if flavour.conjugates() {
-                                flip(read)
-                            } else {
-                                *read
-                            }
-                        })
-                        .collect()
-                };
-                let mirrored = Coefficient {
-                    number: alpha.number,
-                    factors: conjugate(&alpha.factors),
-                    divisors: conjugate(&alpha.divisors),
-                };
                 let term = self.scaled(alpha, vec![self.read_expr(*left), self.read_expr(*right)]);
                 let mirror = self.scaled(
-                    &mirrored,
-                    vec![self.read_expr(flip(right)), self.read_expr(flip(left))],
+                    &alpha.mirrored(flavour),
+                    vec![self.read_expr(right.flip()), self.read_expr(left.flip())],
                 );
                 onto_target(true, vec![term, mirror])
             }
@@ -159,7 +138,11 @@ impl Algorithm {
                     .zip(arguments)
                     .filter(|(store, _)| store.is_input());
                 let arguments = inputs.map(|(_, &block)| self.block_expr(block)).collect();
-                ExprKind::Call(self.kernel_name(statement).to_owned(), arguments).into()
+                let name = match callee {
+                    Callee::Itself => &self.operation,
+                    Callee::Helper { routine, .. } => &routine.name,
+                };
+                ExprKind::Call(name.clone(), arguments).into()
             }
         }
     }

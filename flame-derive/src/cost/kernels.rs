@@ -6,10 +6,11 @@
 use num_traits::{One, Signed};
 
 use super::Polynomial;
-use crate::algorithm::{Coefficient, Op};
+use crate::algorithm::Coefficient;
 use crate::notation::Number;
 use crate::partition::{Block, Layout, Read, Target};
 use crate::problem::Extent;
+use crate::program::{Kernel, Product};
 use crate::structure::{Region, Structure};
 
 pub(super) struct Sizes<'a> {
@@ -73,7 +74,13 @@ impl Sizes<'_> {
         }
     }
 
-    fn product(&self, target: Target, alpha: &Coefficient, right: Read) -> Polynomial {
+    fn product(&self, product: &Product) -> Polynomial {
+        let Product {
+            ref alpha,
+            right,
+            target,
+            ..
+        } = *product;
         let is_thin = matches!(right.rows(), Extent::One | Extent::Part(_, 1));
         let scaled = if is_thin {
             self.entries(right.block, Region::FULL)
@@ -93,75 +100,58 @@ impl Sizes<'_> {
         &self.entries(target, Region::FULL) * &per_entry
     }
 
-    /// The flops of anything but a call.
-    pub fn flops(&self, op: &Op) -> Polynomial {
-        match op {
-            Op::Scale { by, .. } | Op::Divide { by, .. } if matches!(by.as_slice(), [only] if only.is_sign()) => {
-                Polynomial::default()
+    /// Multiplying or dividing a region by a sum.
+    fn scaling_by(&self, terms: &[Coefficient], target: Target) -> Polynomial {
+        match terms {
+            [only] => self.scaling(only, self.written(target)),
+            _ => &self.written(target) + &number(sum(terms)),
+        }
+    }
+
+    pub fn flops(&self, kernel: &Kernel) -> Polynomial {
+        match kernel {
+            Kernel::Scal { alpha, target } => self.scaling_by(alpha, *target),
+            Kernel::InvScal { by, target } | Kernel::Divide { by, target } => {
+                self.scaling_by(by.terms(), *target)
             }
-            Op::Scale { target, by } | Op::Divide { target, by } => {
-                &self.written(*target) + &number(sum(by))
+            Kernel::Assign { value, over, .. } => {
+                number(sum(value) + over.as_ref().map_or(0, |over| sum(over.terms()) + 1))
             }
-            Op::Scalar { value, over, .. } => {
-                number(sum(value) + sum(over) + usize::from(!over.is_empty()))
+            Kernel::Sqrt { .. } => number(1),
+            Kernel::SolveSmall { matrix, targets } => {
+                let elimination =
+                    (0..targets.len()).map(|below| below + 2 * below * below + 4 * below + 1);
+                let entries = matrix.iter().flatten().map(|entry| sum(entry));
+                number(elimination.chain(entries).sum())
             }
-            Op::Sqrt { .. } => number(1),
-            Op::System { targets, matrix } => {
-                let order = targets.len();
-                let elimination: usize = (0..order)
-                    .map(|below| below + 2 * below * below + 4 * below + 1)
-                    .sum();
-                number(
-                    elimination
-                        + matrix
-                            .iter()
-                            .flatten()
-                            .map(|entry| sum(entry))
-                            .sum::<usize>(),
-                )
-            }
-            Op::Add {
-                target,
+            Kernel::Axpy {
                 alpha,
                 source,
-                accumulate,
+                target,
             } => {
-                let entries = self.entries(
-                    target.block,
-                    target
-                        .region
-                        .and(source.structure.nonzero().flipped_if(source.flipped)),
-                );
-                &(&entries * &number(usize::from(*accumulate))) + &self.scaling(alpha, entries)
+                let nonzero = source.structure.nonzero().flipped_if(source.flipped);
+                let entries = self.entries(target.block, target.region.and(nonzero));
+                &entries + &self.scaling(alpha, entries.clone())
             }
-            Op::Shift { target, alpha } => {
-                &self.entries(target.block, Region::DIAGONAL) + &number(coefficient(alpha))
+            Kernel::Shift { alpha, target } => {
+                &self.entries(*target, Region::DIAGONAL) + &number(coefficient(alpha))
             }
-            Op::Product {
-                target,
-                alpha,
-                right,
-                ..
-            } => self.product(*target, alpha, *right),
-            Op::RankTwo {
-                target,
-                alpha,
-                right,
-                ..
-            } => &self.product(*target, alpha, *right) * &number(2),
-            Op::Multiply {
-                target,
-                alpha,
+            Kernel::Product(kernel, product) => {
+                &self.product(product) * &number(1 + usize::from(kernel.is_rank_two()))
+            }
+            Kernel::InPlace {
+                kernel,
                 factor,
+                target,
                 ..
             } => {
                 &self.triangular(*target, *factor)
-                    + &self.scaling(alpha, self.entries(*target, Region::FULL))
+                    + &self.scaling(&kernel.alpha(), self.entries(*target, Region::FULL))
             }
-            Op::Solve { target, factor, .. } => self.triangular(*target, *factor),
-            Op::Zero { .. } | Op::Search { .. } | Op::Swap { .. } | Op::Call { .. } => {
-                Polynomial::default()
-            }
+            Kernel::Zero { .. }
+            | Kernel::Copy { .. }
+            | Kernel::Iamax { .. }
+            | Kernel::Swap { .. } => Polynomial::default(),
         }
     }
 }

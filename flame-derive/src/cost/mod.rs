@@ -6,9 +6,11 @@ mod polynomial;
 use kernels::Sizes;
 pub use polynomial::Polynomial;
 
-use crate::algorithm::{Algorithm, Callee, Op, Routine, Statement};
+use crate::algorithm::Routine;
 use crate::notation::{Number, unused_name};
+use crate::partition::Form;
 use crate::problem::{DimId, Extent, Problem};
+use crate::program::{Call, Function, Instruction, Program, Purpose, Step};
 
 /// What the block size is called: the first of these that is no dimension's name.
 const BLOCK_NAMES: [&str; 3] = ["b", "nb", "block_size"];
@@ -83,11 +85,11 @@ impl Problem {
 impl Routine {
     /// The cost of one of its algorithms.
     pub fn cost(&self, blocked: bool) -> Cost {
+        let program = Program::of(self, Form::from(blocked));
         let total = |matrix_only: bool, order: &[DimId]| {
             Tally {
-                routine: self,
-                blocked,
                 matrix_only,
+                ..Tally::new(&program)
             }
             .total(order)
         };
@@ -118,11 +120,8 @@ impl Routine {
     pub fn iteration_cost(&self, blocked: bool) -> Option<IterationCost> {
         let (algorithm, problem) = (self.form(blocked), self.problem());
         let moving = Some(algorithm.thirds.split.as_slice()).filter(|split| split.len() == 1)?;
-        let tally = Tally {
-            routine: self,
-            blocked,
-            matrix_only: false,
-        };
+        let program = Program::of(self, Form::from(blocked));
+        let (tally, function) = (Tally::new(&program), &program.functions[0]);
         let is_taken = |name: &str| {
             problem
                 .dimensions
@@ -133,11 +132,11 @@ impl Routine {
             .into_iter()
             .find(|name| !is_taken(name))
             .map_or_else(|| unused_name("k", is_taken), str::to_owned);
-        let setup = tally.sum(&algorithm.setup, moving);
+        let setup = tally.sum(&function.setup, moving);
         let up_to = |end: &Polynomial| {
             &setup
                 + &tally
-                    .sum(&algorithm.updates, moving)
+                    .sum(&function.iteration, moving)
                     .summed(DONE, end, tally.step_name())
         };
         let named = |polynomial: Polynomial| {
@@ -147,10 +146,9 @@ impl Routine {
         };
         let line = Polynomial::variable(&done);
         Some(IterationCost {
-            updates: algorithm
-                .updates
-                .iter()
-                .map(|update| named(tally.statement(update, moving)))
+            updates: (function.iteration.iter())
+                .filter(|step| matches!(step.purpose, Purpose::Statement(..)))
+                .map(|step| named(tally.sum(std::slice::from_ref(step), moving)))
                 .collect(),
             so_far: named(up_to(&line)),
             after: named(up_to(&(&line + &tally.step()))),
@@ -160,19 +158,24 @@ impl Routine {
     }
 }
 
+/// Counts the flops of one function of a program.
 struct Tally<'a> {
-    routine: &'a Routine,
-    blocked: bool,
+    program: &'a Program<'a>,
+    function: &'a Function<'a>,
     matrix_only: bool,
 }
 
-impl Tally<'_> {
-    fn algorithm(&self) -> &Algorithm {
-        self.routine.form(self.blocked)
+impl<'a> Tally<'a> {
+    fn new(program: &'a Program<'a>) -> Tally<'a> {
+        Tally {
+            program,
+            function: &program.functions[0],
+            matrix_only: false,
+        }
     }
 
     fn step_name(&self) -> Option<&'static str> {
-        self.blocked.then_some(BLOCK)
+        self.function.form.is_blocked().then_some(BLOCK)
     }
 
     fn step(&self) -> Polynomial {
@@ -181,15 +184,15 @@ impl Tally<'_> {
     }
 
     fn whole(&self, dimension: DimId) -> Polynomial {
-        Polynomial::variable(&self.routine.problem().dimensions[dimension].name)
+        Polynomial::variable(&self.function.problem().dimensions[dimension].name)
     }
 
     /// `order` has the swept dimensions from the longest to the shortest, which runs out first.
     fn total(&self, order: &[DimId]) -> Polynomial {
-        let algorithm = self.algorithm();
-        let mut total = &self.sum(&algorithm.setup, order) + &self.sum(&algorithm.finish, order);
+        let function = self.function;
+        let mut total = &self.sum(&function.setup, order) + &self.sum(&function.finish, order);
         for count in 1..=order.len() {
-            let iteration = self.sum(&algorithm.updates, &order[..count]);
+            let iteration = self.sum(&function.iteration, &order[..count]);
             let up_to = |dimension: Option<&DimId>| {
                 dimension
                     .map(|&id| iteration.summed(DONE, &self.whole(id), self.step_name()))
@@ -200,12 +203,15 @@ impl Tally<'_> {
         total
     }
 
-    fn sum(&self, statements: &[Statement], moving: &[DimId]) -> Polynomial {
-        statements
+    fn sum(&self, steps: &[Step<'_>], moving: &[DimId]) -> Polynomial {
+        let runs = |step: &&Step<'_>| step.needs.iter().all(|id| moving.contains(id));
+        (steps
             .iter()
-            .fold(Polynomial::default(), |sum, statement| {
-                &sum + &self.statement(statement, moving)
-            })
+            .filter(runs)
+            .flat_map(|step| &step.instructions))
+        .fold(Polynomial::default(), |sum, instruction| {
+            &sum + &self.instruction(instruction, moving)
+        })
     }
 
     /// The size of an extent while just the `moving` dimensions have not run out.
@@ -213,13 +219,13 @@ impl Tally<'_> {
         let Some(dimension) = extent.dimension() else {
             return Polynomial::constant(1);
         };
-        let leader = self.routine.problem().leader(dimension);
+        let leader = self.function.problem().leader(dimension);
         let (done, middle) = if moving.contains(&leader) {
             (Polynomial::variable(DONE), self.step())
         } else {
             (self.whole(leader), Polynomial::default())
         };
-        let first = if self.algorithm().forward(Some(dimension)) == Some(false) {
+        let first = if self.function.algorithm().forward(Some(dimension)) == Some(false) {
             &(&self.whole(leader) - &done) - &middle
         } else {
             done
@@ -238,63 +244,37 @@ impl Tally<'_> {
         &starts[end] - &starts[usize::from(extent.part())]
     }
 
-    fn statement(&self, statement: &Statement, moving: &[DimId]) -> Polynomial {
+    fn instruction(&self, instruction: &Instruction<'_>, moving: &[DimId]) -> Polynomial {
         let size = |extent: Extent| self.size(extent, moving);
-        match &statement.op {
-            _ if statement
-                .needs
-                .iter()
-                .any(|dimension| !moving.contains(dimension)) =>
-            {
-                Polynomial::default()
-            }
-            Op::Call { callee, arguments } => {
-                let (routine, blocked) = match callee {
-                    Callee::Itself => (self.routine, false),
-                    Callee::Helper { routine, blocked } => (&**routine, *blocked),
-                };
-                if self.matrix_only && !blocked {
-                    return Polynomial::default();
-                }
-                let problem = routine.problem();
-                let sides = || {
-                    problem
-                        .stores
-                        .iter()
-                        .zip(arguments)
-                        .flat_map(|(store, block)| {
-                            [(store.rows, block.rows), (store.columns, block.columns)]
-                        })
-                };
-                let extent_of = |name: &str| {
-                    sides()
-                        .find(|(side, _)| {
-                            side.is_some_and(|id| problem.dimensions[id].name == name)
-                        })
-                        .map(|(_, extent)| extent)
-                };
-                // A middle part is the shortest, so it runs out first.
-                let mut order = routine.form(blocked).thirds.split.clone();
-                order.sort_by_key(|&id| {
-                    matches!(
-                        extent_of(&problem.dimensions[id].name),
-                        Some(Extent::Part(_, 1))
-                    )
-                });
-                Tally {
-                    routine,
-                    blocked,
-                    ..*self
-                }
-                .total(&order)
-                .substitute(|name| extent_of(name).map(size))
-            }
-            _ if self.matrix_only && !statement.kernel.is_level_three() => Polynomial::default(),
-            op => Sizes {
-                layout: &self.algorithm().thirds,
+        match instruction {
+            Instruction::Kernel(kernel) if kernel.is_level_three() || !self.matrix_only => Sizes {
+                layout: &self.function.algorithm().thirds,
                 of: &size,
             }
-            .flops(op),
+            .flops(kernel),
+            Instruction::Call(call) => self.call(call, size),
+            Instruction::Kernel(_)
+            | Instruction::Allocate(_)
+            | Instruction::CheckPivot(_)
+            | Instruction::Rebase { .. } => Polynomial::default(),
         }
+    }
+
+    fn call(&self, call: &Call<'_>, size: impl Fn(Extent) -> Polynomial) -> Polynomial {
+        let function = self.program.callee(call);
+        if self.matrix_only && !function.form.is_blocked() {
+            return Polynomial::default();
+        }
+        // A middle part is the shortest, so it runs out first.
+        let mut order = function.algorithm().thirds.split.clone();
+        order.sort_by_key(|&id| matches!(call.extent(id), Extent::Part(_, 1)));
+        Tally { function, ..*self }
+            .total(&order)
+            .substitute(|name| {
+                let mut dimensions = call.problem.dimensions.iter();
+                Some(size(
+                    call.extent(dimensions.position(|own| own.name == name)?),
+                ))
+            })
     }
 }

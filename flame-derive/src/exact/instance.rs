@@ -4,8 +4,10 @@ use super::field::Draws;
 use super::{Datum, Element, Evaluator, Failure, Machine, Matrix, Meaning};
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault};
+use crate::partition::Form;
 use crate::partition::{Frame, Layout};
 use crate::problem::{Access, Equation, Problem, Term, Value};
+use crate::program::Program;
 use crate::specification::Specification;
 use crate::structure::{Flavour, Region, Side, Structure};
 
@@ -34,11 +36,11 @@ impl Instance {
         let wrong = |fault: Fault, message: &str| {
             Diagnostic::new(fault, specification.posts[0].span(), message)
         };
-        let mut draws = Draws::default();
+        let (mut draws, program) = (Draws::default(), Program::of(routine, Form::Unblocked));
         let mut attempt = || {
             let (values, initial) = draw(problem, &Frame::uncut(sizes), &mut draws)?;
             let mut last = initial.clone();
-            Machine::new(1).run(routine, false, sizes, &mut last, &mut |_| {})?;
+            Machine::new(1).run(&program, &mut last, &mut drop)?;
             Ok(Instance {
                 sizes: sizes.to_vec(),
                 initial,

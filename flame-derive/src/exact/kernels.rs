@@ -4,10 +4,11 @@ use num_traits::{One, Signed};
 
 use super::machine::Memory;
 use super::{Element, Failure, Matrix};
-use crate::algorithm::{Coefficient, Op};
+use crate::algorithm::Coefficient;
 use crate::partition::{Block, Read, Target};
 use crate::problem::Extent;
-use crate::structure::{Flavour, Region, Side};
+use crate::program::{Divisor, InPlaceKernel, Kernel, Product, ProductKernel};
+use crate::structure::{Region, Side, Structure};
 
 impl Memory<'_> {
     fn tick(&mut self, result: Element) -> Element {
@@ -67,144 +68,155 @@ impl Memory<'_> {
         Ok(contents)
     }
 
-    pub fn perform(&mut self, op: &Op) -> Result<(), Failure> {
-        let (block, contents) = match op {
-            Op::Zero { target } => (target.block, self.start(*target, false)?),
-            Op::Scale { target, by } | Op::Divide { target, by } => {
-                let factor = self.sum(by)?;
-                let factor = if matches!(op, Op::Divide { .. }) {
-                    factor.inverse()?
-                } else {
-                    factor
-                };
+    fn reciprocal(&mut self, divisor: &Divisor) -> Result<Element, Failure> {
+        self.sum(divisor.terms())?.inverse()
+    }
+
+    /// The exact meaning of each kernel.
+    pub fn perform(&mut self, kernel: &Kernel) -> Result<(), Failure> {
+        let is_sign = |terms: &[Coefficient]| matches!(terms, [only] if only.is_sign());
+        let (block, contents) = match kernel {
+            Kernel::Zero { target } => (target.block, self.start(*target, false)?),
+            Kernel::Scal { alpha, target } => {
+                let (by, held) = (self.sum(alpha)?, self.block(target.block)?);
                 (
                     target.block,
-                    self.scaled(
-                        self.block(target.block)?,
-                        target.region,
-                        factor,
-                        matches!(by.as_slice(), [only] if only.is_sign()),
-                    ),
+                    self.scaled(held, target.region, by, is_sign(alpha)),
                 )
             }
-            Op::Scalar {
-                target,
+            Kernel::InvScal { by, target } | Kernel::Divide { by, target } => {
+                let (factor, held) = (self.reciprocal(by)?, self.block(target.block)?);
+                (
+                    target.block,
+                    self.scaled(held, target.region, factor, is_sign(by.terms())),
+                )
+            }
+            Kernel::Assign {
                 value,
                 over,
+                target,
             } => {
-                let (value, divisor) = (self.sum(value)?, self.sum(over)?);
-                (
-                    *target,
-                    Matrix::scalar(if over.is_empty() {
-                        value
-                    } else {
-                        self.tick(value * divisor.inverse()?)
-                    }),
-                )
+                let mut value = self.sum(value)?;
+                if let Some(over) = over {
+                    let factor = self.reciprocal(over)?;
+                    value = self.tick(value * factor);
+                }
+                (*target, Matrix::scalar(value))
             }
-            Op::Sqrt { target, positive } => {
-                let root = self
-                    .block(*target)?
-                    .as_scalar()?
-                    .root(*positive || self.problem.flavour == Flavour::Real)?;
+            Kernel::Sqrt { root, target } => {
+                let root = self.block(*target)?.as_scalar()?.root(root.is_real())?;
                 (*target, Matrix::scalar(self.tick(root)))
             }
-            Op::System { targets, matrix } => return self.system(targets, matrix),
-            Op::Add {
-                target,
+            Kernel::SolveSmall { matrix, targets } => return self.system(targets, matrix),
+            Kernel::Copy { source, target } => (
+                target.block,
+                self.add(*target, &Coefficient::one(), *source, false)?,
+            ),
+            Kernel::Axpy {
                 alpha,
                 source,
-                accumulate,
-            } => (
-                target.block,
-                self.add(*target, alpha, *source, *accumulate)?,
-            ),
-            Op::Shift { target, alpha } => {
-                let (alpha, mut contents) = (self.coefficient(alpha)?, self.block(target.block)?);
-                contents
-                    .places(Region::DIAGONAL)
-                    .for_each(|place| contents[place] = self.tick(contents[place] + alpha));
-                (target.block, contents)
+                target,
+            } => (target.block, self.add(*target, alpha, *source, true)?),
+            Kernel::Shift { alpha, target } => {
+                let (alpha, mut contents) = (self.coefficient(alpha)?, self.block(*target)?);
+                for place in contents.places(Region::DIAGONAL) {
+                    contents[place] = self.tick(contents[place] + alpha);
+                }
+                (*target, contents)
             }
-            Op::Product {
-                target,
-                alpha,
-                left,
-                right,
-                accumulate,
-            } => (
-                target.block,
-                self.product(
-                    self.start(*target, *accumulate)?,
-                    target.region,
-                    alpha,
-                    *left,
-                    *right,
-                )?,
-            ),
-            Op::RankTwo {
-                target,
-                alpha,
-                left,
-                right,
-            } => {
-                // The mirror image of the product, on this triangle, is the product on the other.
-                let conjugated = self.problem.flavour.conjugates();
-                let half = self.product(
-                    self.block(target.block)?,
-                    target.region,
-                    alpha,
-                    *left,
-                    *right,
-                )?;
-                (
-                    target.block,
-                    self.product(
-                        half.flipped(conjugated),
-                        target.region.flipped_if(true),
-                        alpha,
-                        *left,
-                        *right,
-                    )?
-                    .flipped(conjugated),
-                )
+            Kernel::Product(kernel, product) => {
+                (product.target.block, self.product_by(*kernel, product)?)
             }
-            Op::Multiply {
-                target,
+            Kernel::InPlace {
+                kernel,
                 side,
-                alpha,
                 factor,
+                target,
             } => {
-                let (by, product) = (
-                    self.coefficient(alpha)?,
-                    self.triangular(*target, *side, *factor, false)?,
-                );
+                let (alpha, across) =
+                    (kernel.alpha(), on_left(self.block(*target)?, *side).columns);
+                require(match kernel {
+                    InPlaceKernel::DiagMul | InPlaceKernel::DiagSolve => {
+                        factor.structure == Structure::Diagonal
+                    }
+                    InPlaceKernel::Trmv | InPlaceKernel::Trsv => {
+                        is_triangle(*factor) && across == 1
+                    }
+                    InPlaceKernel::Trmm(_) | InPlaceKernel::Trsm => is_triangle(*factor),
+                })?;
+                let by = self.coefficient(&alpha)?;
+                let result = self.triangular(*target, *side, *factor, kernel.solves())?;
                 (
                     *target,
-                    self.scaled(product, Region::FULL, by, alpha.is_sign()),
+                    self.scaled(result, Region::FULL, by, alpha.is_sign()),
                 )
             }
-            Op::Solve {
-                target,
+            Kernel::Iamax { vector, pivot } => (*pivot, self.block(*vector)?.pivot()),
+            Kernel::Swap {
                 side,
-                factor,
-            } => (*target, self.triangular(*target, *side, *factor, true)?),
-            Op::Search { pivot, vector } => (*pivot, self.block(*vector)?.pivot()),
-            Op::Swap {
                 pivots,
                 target,
-                side,
             } => {
                 let mut rows = on_left(self.block(*target)?, *side);
-                self.block(*pivots)?
-                    .interchanges()
-                    .into_iter()
-                    .try_for_each(|(first, second)| rows.swap_rows(first, second))?;
+                for (row, pivot) in self.block(*pivots)?.entries().iter().enumerate() {
+                    rows.swap_rows(row, pivot.index())?;
+                }
                 (*target, on_left(rows, *side))
             }
-            Op::Call { .. } => return Err(Failure::Malformed),
         };
         self.write(block, contents)
+    }
+
+    /// A product as its kernel sees it: only the operands that it takes, in the shapes that it allows.
+    fn product_by(&mut self, kernel: ProductKernel, product: &Product) -> Result<Matrix, Failure> {
+        use ProductKernel::{Dot, Gemm, Gemmt, Gemv, Ger, Symm, Symv, Syr, Syr2, Syr2k, Syrk};
+        let Product {
+            ref alpha,
+            left,
+            right,
+            accumulate,
+            target,
+        } = *product;
+        let mut contents = self.start(target, accumulate)?;
+        let (is_full, is_rank_one) = (target.region == Region::FULL, self.read(left)?.columns == 1);
+        let is_half = [Region::LOWER, Region::UPPER].contains(&target.region);
+        let is_vector = |side: Side| side.orient(contents.columns, contents.rows).0 == 1;
+        let is_general = |read: Read| read.structure == Structure::General;
+        require(match kernel {
+            Symv(side) | Symm(side) => {
+                let (matrix, other) = side.orient(left, right);
+                matches!(matrix.structure, Structure::Symmetric(_)) && is_general(other)
+            }
+            _ => is_general(left) && is_general(right),
+        })?;
+        require(match kernel {
+            Dot => contents.size() == (1, 1),
+            Gemv(side) | Symv(side) => is_full && is_vector(side),
+            Ger => accumulate && is_rank_one,
+            Syr | Syr2 => accumulate && is_rank_one && is_half,
+            Gemm | Symm(_) => is_full,
+            Gemmt | Syrk => is_half,
+            Syr2k => accumulate && is_half,
+        })?;
+
+        let (is_square, conjugated) = (
+            matches!(kernel, Syr | Syrk),
+            self.problem.flavour.conjugates(),
+        );
+        let right = if is_square { left.flip() } else { right };
+        contents = self.product(contents, target.region, alpha, left, right)?;
+        if kernel.is_rank_two() {
+            // The mirror image of the product, on this triangle, is the product on the other.
+            let other = target.region.flipped_if(true);
+            contents = (self.product(contents.flipped(conjugated), other, alpha, left, right)?)
+                .flipped(conjugated);
+        }
+        if conjugated && (is_square || kernel.is_rank_two()) {
+            // A Hermitian kernel drops imaginary parts, which is right only if there are none.
+            let is_real = |at| contents[at] == contents[at].conjugate_if(true);
+            require(contents.places(Region::DIAGONAL).all(is_real))?;
+        }
+        Ok(contents)
     }
 
     fn add(
@@ -346,4 +358,12 @@ fn on_left(matrix: Matrix, side: Side) -> Matrix {
     } else {
         matrix.flipped(false)
     }
+}
+
+fn is_triangle(factor: Read) -> bool {
+    matches!(factor.structure, Structure::Triangular { .. })
+}
+
+fn require(holds: bool) -> Result<(), Failure> {
+    holds.then_some(()).ok_or(Failure::Malformed)
 }

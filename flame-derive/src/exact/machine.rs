@@ -1,11 +1,16 @@
-//! Runs an algorithm, statement by statement.
+//! Runs a program, instruction by instruction.
 
 use std::collections::HashMap;
 
-use super::{Failure, Matrix};
-use crate::algorithm::{Algorithm, Callee, Op, Routine, Statement};
-use crate::partition::{Block, Frame, Place, Read, Target};
-use crate::problem::{Extent, Problem};
+use super::{Element, Failure, Matrix};
+use crate::algorithm::{Algorithm, Routine};
+use crate::partition::{Block, Form, Frame, Place, Read};
+use crate::problem::{Access, Extent, Problem};
+use crate::program::{Allocation, Call, Function, Instruction, Length, Program, Requirement, Step};
+use crate::structure::Region;
+
+/// What storage holds before it is written, so that reading it too early shows.
+const JUNK: Element = Element::real(0x5eed_cafe);
 
 /// The operations that a run has performed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,25 +26,26 @@ pub(crate) struct Machine {
     pub count: Count,
 }
 
-/// The storage that the statements of one iteration see.
+/// The storage that one list of steps sees.
 pub(super) struct Memory<'a> {
     pub problem: &'a Problem,
-    pub frame: &'a Frame,
+    frame: &'a Frame,
     stores: &'a mut [Matrix],
-    temporaries: HashMap<usize, Matrix>,
+    /// Each temporary that is alive, with its buffer.
+    temporaries: HashMap<usize, (Option<usize>, Matrix)>,
     pub flops: u64,
 }
 
 impl Memory<'_> {
     pub fn block(&self, block: Block) -> Result<Matrix, Failure> {
-        let window = self.frame.window(block);
         match block.place {
-            Place::Store(store) => self.stores[store].window(&window),
+            Place::Store(store) => self.stores[store].window(&self.frame.window(block)),
             Place::Temporary(id) => Ok(self
                 .temporaries
                 .get(&id)
-                .cloned()
-                .unwrap_or_else(|| Matrix::zeros((window.0.len(), window.1.len())))),
+                .ok_or(Failure::Malformed)?
+                .1
+                .clone()),
         }
     }
 
@@ -56,13 +62,36 @@ impl Memory<'_> {
     /// Replaces a whole block: each kernel itself keeps to its region, so that straying shows.
     pub fn write(&mut self, block: Block, contents: Matrix) -> Result<(), Failure> {
         match block.place {
-            Place::Store(store) => self.stores[store].write(
-                &self.frame.window(block),
-                Target::full(block).region,
-                &contents,
-            )?,
-            Place::Temporary(id) => drop(self.temporaries.insert(id, contents)),
+            Place::Store(store) => {
+                self.stores[store].write(&self.frame.window(block), Region::FULL, &contents)
+            }
+            Place::Temporary(id) => {
+                let (_, held) = self.temporaries.get_mut(&id).ok_or(Failure::Malformed)?;
+                held.write(&(0..held.rows, 0..held.columns), Region::FULL, &contents)
+            }
         }
+    }
+
+    fn allocate(&mut self, allocation: &Allocation) -> Result<(), Failure> {
+        let Place::Temporary(id) = allocation.block.place else {
+            return Err(Failure::Malformed);
+        };
+        let [rows, columns] = allocation.size.map(|length| match length {
+            Length::One => Ok(1),
+            Length::Dimension(dimension) => Ok(self.frame.range(Extent::Whole(dimension)).len()),
+            Length::Side(block, axis) => self
+                .block(block)
+                .map(|held| axis.of(held.rows, held.columns)),
+        });
+        let entry = if allocation.zeroed {
+            Element::ZERO
+        } else {
+            JUNK
+        };
+        let contents = Matrix::from_fn((rows?, columns?), |_, _| entry);
+        (self.temporaries)
+            .retain(|_, (buffer, _)| buffer.is_none() || *buffer != allocation.buffer);
+        self.temporaries.insert(id, (allocation.buffer, contents));
         Ok(())
     }
 }
@@ -76,113 +105,175 @@ impl Machine {
     }
 
     pub fn frames(&self, algorithm: &Algorithm, sizes: &[usize]) -> Vec<Frame> {
-        Frame::iterations(
-            algorithm.problem(),
-            &algorithm.sweeps,
-            sizes,
-            if algorithm.is_blocked() {
-                self.block_size
-            } else {
-                1
-            },
-        )
+        let step = if algorithm.is_blocked() {
+            self.block_size
+        } else {
+            1
+        };
+        Frame::iterations(algorithm.problem(), &algorithm.sweeps, sizes, step)
     }
 
-    /// `observe` sees the stores at the top of each iteration, and when the loop has ended.
+    /// Runs the first function of a program on one matrix for each of its stores. `observe` sees
+    /// them at the top of each iteration, and when the loop has ended.
+    ///
+    /// Outside a program, each pivot is the distance from its own row.
     pub fn run(
         &mut self,
-        routine: &Routine,
-        blocked: bool,
-        sizes: &[usize],
+        program: &Program<'_>,
         stores: &mut [Matrix],
-        observe: &mut dyn FnMut(&[Matrix]),
+        observe: &mut dyn FnMut(Vec<Matrix>),
     ) -> Result<(), Failure> {
-        let (algorithm, uncut) = (routine.form(blocked), Frame::uncut(sizes));
-        self.execute(routine, blocked, &algorithm.setup, &uncut, stores)?;
-        observe(stores);
-        for frame in self.frames(algorithm, sizes) {
-            self.execute(routine, blocked, &algorithm.updates, &frame, stores)?;
-            observe(stores);
-        }
-        self.execute(routine, blocked, &algorithm.finish, &uncut, stores)
+        let function = &program.functions[0];
+        let with_distances = |stores: &mut [Matrix]| {
+            if let Some(pivoting) = function.problem().pivoting() {
+                stores[pivoting.store] = distances(&stores[pivoting.store]);
+            }
+        };
+        self.function(program, function, stores, &mut |stores| {
+            let mut seen = stores.to_vec();
+            with_distances(&mut seen);
+            observe(seen);
+        })?;
+        with_distances(stores);
+        Ok(())
     }
 
-    /// Runs a routine on one matrix for each of its stores, which give the sizes.
+    /// Runs a routine on one matrix for each of its stores.
     pub fn call(
         &mut self,
         routine: &Routine,
         blocked: bool,
         stores: &mut [Matrix],
     ) -> Result<(), Failure> {
-        let problem = routine.problem();
-        let mut sizes: Vec<Option<usize>> = vec![None; problem.dimensions.len()];
-        let sides = problem
-            .stores
-            .iter()
-            .zip(&*stores)
-            .flat_map(|(store, matrix)| {
-                [(store.rows, matrix.rows), (store.columns, matrix.columns)]
-            });
-        for (dimension, size) in sides {
-            if dimension.map_or(1, |id| *sizes[id].get_or_insert(size)) != size {
-                return Err(Failure::Malformed);
-            }
-        }
-        let sizes: Vec<usize> = sizes.into_iter().map(Option::unwrap_or_default).collect();
-        if (0..sizes.len()).any(|id| sizes[id] < sizes[problem.leader(id)]) {
+        self.run(
+            &Program::of(routine, Form::from(blocked)),
+            stores,
+            &mut drop,
+        )
+    }
+
+    fn function(
+        &mut self,
+        program: &Program<'_>,
+        function: &Function<'_>,
+        stores: &mut [Matrix],
+        observe: &mut dyn FnMut(&[Matrix]),
+    ) -> Result<(), Failure> {
+        let problem = function.problem();
+        let shapes: Vec<(usize, usize)> = stores.iter().map(Matrix::size).collect();
+        let is_met = |requirement| self.meets(requirement, problem, stores, &shapes);
+        if !function.requirements.iter().all(is_met) || !conforms(problem, &shapes) {
             return Err(Failure::Malformed);
         }
-        self.run(routine, blocked, &sizes, stores, &mut |_| {})
+        let sizes = problem.sizes_in(&shapes);
+        let uncut = Frame::uncut(&sizes);
+        for (store, contents) in problem.stores.iter().zip(&mut *stores) {
+            if store.access == Access::Workspace {
+                *contents = Matrix::zeros(uncut.size(store.rows, store.columns));
+            }
+        }
+        self.execute(program, function, &function.setup, &uncut, stores)?;
+        observe(stores);
+        for frame in self.frames(function.algorithm(), &sizes) {
+            self.execute(program, function, &function.iteration, &frame, stores)?;
+            observe(stores);
+        }
+        self.execute(program, function, &function.finish, &uncut, stores)
+    }
+
+    fn meets(
+        &self,
+        requirement: &Requirement,
+        problem: &Problem,
+        stores: &[Matrix],
+        shapes: &[(usize, usize)],
+    ) -> bool {
+        let is_real = |held: &Matrix, region| {
+            (held.places(region)).all(|at| held[at] == held[at].conjugate_if(true))
+        };
+        match *requirement {
+            Requirement::Shape(..) | Requirement::AtLeast(..) => {
+                requirement.admits(problem, shapes)
+            }
+            Requirement::Real(store) => is_real(&stores[store], Region::FULL),
+            Requirement::RealDiagonal(store) => is_real(&stores[store], Region::DIAGONAL),
+            Requirement::BlockSize => self.block_size > 0,
+        }
     }
 
     fn execute(
         &mut self,
-        routine: &Routine,
-        blocked: bool,
-        statements: &[Statement],
+        program: &Program<'_>,
+        function: &Function<'_>,
+        steps: &[Step<'_>],
         frame: &Frame,
         stores: &mut [Matrix],
     ) -> Result<(), Failure> {
         let mut memory = Memory {
-            problem: routine.problem(),
+            problem: function.problem(),
             frame,
             stores,
             temporaries: HashMap::new(),
             flops: 0,
         };
-        let has_middle = |&dimension: &usize| !frame.range(Extent::Part(dimension, 1)).is_empty();
-        for statement in statements
-            .iter()
-            .filter(|statement| statement.needs.iter().all(has_middle))
-        {
-            if let Op::Call { callee, arguments } = &statement.op {
-                let mut blocks = arguments
-                    .iter()
-                    .map(|&block| memory.block(block))
-                    .collect::<Result<Vec<_>, _>>()?;
-                match callee {
-                    Callee::Itself => self.call(routine, false, &mut blocks)?,
-                    Callee::Helper { routine, blocked } => {
-                        self.call(routine, *blocked, &mut blocks)?
+        let steps = steps.iter().filter(|step| frame.exposes(step.needs));
+        for instruction in steps.flat_map(|step| &step.instructions) {
+            match instruction {
+                Instruction::Allocate(allocation) => memory.allocate(allocation)?,
+                Instruction::Kernel(kernel) => {
+                    memory.perform(kernel)?;
+                    let flops = std::mem::take(&mut memory.flops);
+                    self.count.flops += flops;
+                    if function.form.is_blocked() && kernel.is_level_three() {
+                        self.count.matrix_flops += flops;
                     }
                 }
-                arguments
-                    .iter()
-                    .zip(blocks)
-                    .zip(&callee.problem(routine.problem()).stores)
-                    .filter(|(_, store)| store.is_output())
-                    .try_for_each(|((&block, contents), _)| memory.write(block, contents))?;
-            } else {
-                memory.perform(&statement.op)?;
+                Instruction::Call(call) => self.solve(program, call, &mut memory)?,
+                Instruction::CheckPivot(block) => {
+                    if memory.block(*block)?.as_scalar()? == Element::ZERO {
+                        return Err(Failure::Singular);
+                    }
+                }
+                Instruction::Rebase { pivots, done } => {
+                    let (new, offset) = (memory.block(*pivots)?, memory.block(*done)?.rows);
+                    let offsets = Matrix::from_fn(new.size(), |_, _| Element::real(offset as u64));
+                    memory.write(*pivots, new.plus(&offsets)?)?;
+                }
             }
-            let flops = std::mem::take(&mut memory.flops);
-            self.count.flops += flops;
-            self.count.matrix_flops += if blocked && statement.kernel.is_level_three() {
-                flops
-            } else {
-                0
-            };
         }
         Ok(())
     }
+
+    fn solve(
+        &mut self,
+        program: &Program<'_>,
+        call: &Call<'_>,
+        memory: &mut Memory<'_>,
+    ) -> Result<(), Failure> {
+        let blocks = call.arguments.iter().map(|&block| memory.block(block));
+        let mut blocks = blocks.collect::<Result<Vec<_>, _>>()?;
+        self.function(program, program.callee(call), &mut blocks, &mut |_| {})?;
+        (call.arguments.iter().zip(blocks).zip(&call.problem.stores))
+            .filter(|(_, store)| store.is_output())
+            .try_for_each(|((&block, contents), _)| memory.write(block, contents))
+    }
+}
+
+/// Whether parameters of these shapes are what a problem declares. It is worked out apart from a
+/// function's requirements, so that those can be held to it.
+pub(super) fn conforms(problem: &Problem, shapes: &[(usize, usize)]) -> bool {
+    let mut sizes: Vec<Option<usize>> = vec![None; problem.dimensions.len()];
+    let mut sides = (problem.stores.iter().zip(shapes))
+        .filter(|(store, _)| store.access != Access::Workspace)
+        .flat_map(|(store, &(rows, columns))| [(store.rows, rows), (store.columns, columns)]);
+    sides.all(|(dimension, size)| dimension.map_or(1, |id| *sizes[id].get_or_insert(size)) == size)
+        && (0..sizes.len()).all(|id| sizes[id] >= sizes[problem.leader(id)])
+}
+
+/// Pivots that count from the first row, as distances. One that is not yet chosen stays zero.
+fn distances(pivots: &Matrix) -> Matrix {
+    Matrix::from_fn(pivots.size(), |row, _| match pivots[(row, 0)] {
+        Element::ZERO => Element::ZERO,
+        pivot => pivot - Element::real(row as u64),
+    })
 }

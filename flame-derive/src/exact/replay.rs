@@ -4,11 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::machine::conforms;
 use super::{Count, Evaluator, Failure, Instance, Machine, Matrix, Meaning};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::notation::Relation;
+use crate::partition::Form;
 use crate::partition::{Frame, Layout, Place, Target};
 use crate::problem::{Extent, Problem};
+use crate::program::{Function, Program};
 use crate::search::Variant;
 use crate::specification::Specification;
 use crate::structure::Region;
@@ -34,21 +37,22 @@ pub(crate) struct Trace {
 
 impl Trace {
     pub fn new(variant: &Variant, blocked: bool, instance: &Instance) -> Result<Trace, Failure> {
+        Trace::of(
+            &Program::of(&variant.routine, Form::from(blocked)),
+            instance,
+        )
+    }
+
+    fn of(program: &Program<'_>, instance: &Instance) -> Result<Trace, Failure> {
         let (mut machine, mut states, mut last) = (
             Machine::new(BLOCK_SIZE),
             Vec::new(),
             instance.initial.clone(),
         );
-        machine.run(
-            &variant.routine,
-            blocked,
-            &instance.sizes,
-            &mut last,
-            &mut |stores| states.push(stores.to_vec()),
-        )?;
+        machine.run(program, &mut last, &mut |stores| states.push(stores))?;
         Ok(Trace {
             states,
-            frames: machine.frames(variant.routine.form(blocked), &instance.sizes),
+            frames: machine.frames(program.functions[0].algorithm(), &instance.sizes),
             last,
         })
     }
@@ -118,7 +122,20 @@ impl<'a> Replayer<'a> {
         Ok(instance)
     }
 
+    /// Replays both algorithms of a variant.
     pub fn replay(&self, variant: &Variant) -> Result<(), Diagnostic> {
+        self.replay_programs(
+            variant,
+            &Form::BOTH.map(|form| Program::of(&variant.routine, form)),
+        )
+    }
+
+    /// Replays programs whose first functions are meant to keep the invariant of a variant.
+    pub fn replay_programs(
+        &self,
+        variant: &Variant,
+        programs: &[Program<'_>],
+    ) -> Result<(), Diagnostic> {
         let problem = variant.routine.problem();
         let invariant: Vec<Relation> = variant
             .invariant()
@@ -140,11 +157,11 @@ impl<'a> Replayer<'a> {
             }
         }
         for instance in instances {
-            for blocked in [false, true] {
-                let fault = first_fault(variant, blocked, &instance, &invariant)
+            for program in programs {
+                let fault = first_fault(variant, program, &instance, &invariant)
                     .unwrap_or_else(|_| Some("it stops".to_owned()));
                 if let Some(fault) = fault {
-                    let form = if blocked { "blocked" } else { "unblocked" };
+                    let form = program.functions[0].form.name();
                     let message = format!(
                         "the {form} algorithm of variant {} fails its exact replay: {fault}",
                         variant.number
@@ -164,13 +181,8 @@ impl<'a> Replayer<'a> {
     ) -> Result<Count, Diagnostic> {
         let mut stores = self.instance(variant, sizes)?.initial.clone();
         let mut machine = Machine::new(block.unwrap_or(1).max(1));
-        let outcome = machine.run(
-            &variant.routine,
-            block.is_some(),
-            sizes,
-            &mut stores,
-            &mut |_| {},
-        );
+        let program = Program::of(&variant.routine, Form::from(block.is_some()));
+        let outcome = machine.run(&program, &mut stores, &mut drop);
         outcome
             .map(|()| machine.count)
             .map_err(|_| self.internal("the exact run stops"))
@@ -179,12 +191,17 @@ impl<'a> Replayer<'a> {
 
 fn first_fault(
     variant: &Variant,
-    blocked: bool,
+    program: &Program<'_>,
     instance: &Instance,
     invariant: &[Relation],
 ) -> Result<Option<String>, Failure> {
     let (layout, sweeps) = (variant.partitioning.layout(), &variant.invariant.sweeps);
-    let trace = Trace::new(variant, blocked, instance)?;
+    if !checks_shapes(&program.functions[0], instance) {
+        return Ok(Some(
+            "it does not refuse operands whose sizes do not conform".to_owned(),
+        ));
+    }
+    let trace = Trace::of(program, instance)?;
     let lines = trace
         .frames
         .first()
@@ -222,6 +239,27 @@ fn first_fault(
         }
     }
     Ok(None)
+}
+
+/// Whether a function admits just the shapes that conform, when each side is changed in turn.
+fn checks_shapes(function: &Function<'_>, instance: &Instance) -> bool {
+    let problem = function.problem();
+    let right: Vec<(usize, usize)> = instance.initial.iter().map(Matrix::size).collect();
+    let is_judged = |store: usize, shape: (usize, usize)| {
+        let mut shapes = right.clone();
+        shapes[store] = shape;
+        let is_admitted = (function.requirements.iter()).all(|rule| rule.admits(problem, &shapes));
+        is_admitted == conforms(problem, &shapes)
+    };
+    right.iter().enumerate().all(|(store, &(rows, columns))| {
+        let changed = [
+            (rows + 1, columns),
+            (rows, columns + 1),
+            (0, columns),
+            (rows, 0),
+        ];
+        changed.into_iter().all(|shape| is_judged(store, shape))
+    })
 }
 
 impl Layout {

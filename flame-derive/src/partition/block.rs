@@ -46,12 +46,22 @@ pub struct Read {
 }
 
 impl Read {
-    pub(crate) fn general(block: Block) -> Read {
+    /// A block as it is stored.
+    pub fn general(block: Block) -> Read {
         Read {
             block,
             structure: Structure::General,
             flipped: false,
             value: None,
+        }
+    }
+
+    /// Its mirror image.
+    #[must_use]
+    pub fn flip(self) -> Read {
+        Read {
+            flipped: !self.flipped,
+            ..self
         }
     }
 
@@ -110,7 +120,8 @@ pub struct Target {
 }
 
 impl Target {
-    pub(crate) fn full(block: Block) -> Target {
+    /// All entries of a block.
+    pub fn full(block: Block) -> Target {
         Target {
             block,
             region: Region::FULL,

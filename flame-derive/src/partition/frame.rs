@@ -6,54 +6,69 @@ use super::{Block, Sweep, Target, is_forward};
 use crate::problem::{DimId, Extent, Problem};
 
 /// The rows and the columns of a block.
-pub(crate) type Window = (Range<usize>, Range<usize>);
+pub type Window = (Range<usize>, Range<usize>);
 
 /// For each dimension, where its parts start, and its size.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Frame(Vec<[usize; 4]>);
+pub struct Frame(Vec<[usize; 4]>);
 
 impl Frame {
+    /// The frame outside a loop.
     pub fn uncut(sizes: &[usize]) -> Frame {
         Frame(sizes.iter().map(|&size| [0, size, size, size]).collect())
     }
 
+    /// How many iterations a loop with this step takes.
+    pub fn count(&self, sweeps: &[Sweep], step: usize) -> usize {
+        let counts = sweeps
+            .iter()
+            .map(|sweep| self.0[sweep.dimension][3].div_ceil(step));
+        counts.max().unwrap_or(0)
+    }
+
+    /// Puts the lines where they are during one iteration.
+    pub fn expose(&mut self, problem: &Problem, sweeps: &[Sweep], step: usize, iteration: usize) {
+        for sweep in sweeps {
+            let size = self.0[sweep.dimension][3];
+            let before = size.min(iteration.saturating_mul(step));
+            let after = size.min(before.saturating_add(step));
+            let middle = if sweep.forward {
+                (before, after)
+            } else {
+                (size - after, size - before)
+            };
+            for (dimension, starts) in self.0.iter_mut().enumerate() {
+                if problem.leader(dimension) == sweep.dimension {
+                    (starts[1], starts[2]) = middle;
+                }
+            }
+        }
+    }
+
+    /// Whether all these dimensions have a middle part.
+    #[inline]
+    pub fn exposes(&self, dimensions: &[DimId]) -> bool {
+        dimensions.iter().all(|&id| self.0[id][1] < self.0[id][2])
+    }
+
     /// The three parts in each iteration of a loop.
-    pub fn iterations(
+    pub(crate) fn iterations(
         problem: &Problem,
         sweeps: &[Sweep],
         sizes: &[usize],
         step: usize,
     ) -> Vec<Frame> {
-        let count = sweeps
-            .iter()
-            .map(|sweep| sizes[sweep.dimension].div_ceil(step))
-            .max()
-            .unwrap_or(0);
-        let frame = |iteration: usize| {
-            let mut frame = Frame::uncut(sizes);
-            for (dimension, starts) in frame.0.iter_mut().enumerate() {
-                let Some(sweep) = sweeps
-                    .iter()
-                    .find(|sweep| sweep.dimension == problem.leader(dimension))
-                else {
-                    continue;
-                };
-                let size = sizes[sweep.dimension];
-                let (before, after) =
-                    (size.min(iteration * step), size.min((iteration + 1) * step));
-                (starts[1], starts[2]) = if sweep.forward {
-                    (before, after)
-                } else {
-                    (size - after, size - before)
-                };
-            }
-            frame
+        let mut frame = Frame::uncut(sizes);
+        let count = frame.count(sweeps, step);
+        let exposed = |iteration: usize| {
+            frame.expose(problem, sweeps, step, iteration);
+            frame.clone()
         };
-        (0..count).map(frame).collect()
+        (0..count).map(exposed).collect()
     }
 
     /// The two parts before, or after, the lines move.
-    pub fn halves(&self, problem: &Problem, sweeps: &[Sweep], moved: bool) -> Frame {
+    pub(crate) fn halves(&self, problem: &Problem, sweeps: &[Sweep], moved: bool) -> Frame {
         let halve = |(dimension, starts): (DimId, &[usize; 4])| {
             let forward = is_forward(sweeps, problem.leader(dimension));
             [
@@ -66,6 +81,8 @@ impl Frame {
         Frame(self.0.iter().enumerate().map(halve).collect())
     }
 
+    /// The rows, or columns, that an extent covers.
+    #[inline]
     pub fn range(&self, extent: Extent) -> Range<usize> {
         match extent {
             Extent::One => 0..1,
@@ -79,12 +96,23 @@ impl Frame {
         }
     }
 
+    /// Where a block is in its store. A temporary has the place of the block that it stands for.
+    #[inline]
     pub fn window(&self, block: Block) -> Window {
         (self.range(block.rows), self.range(block.columns))
     }
 
+    /// A shape that holds a block in every iteration of a loop with this step.
+    pub fn largest(&self, block: Block, step: usize) -> (usize, usize) {
+        let most = |extent: Extent| match extent {
+            Extent::Part(id, 1) => self.0[id][3].min(step),
+            _ => extent.dimension().map_or(1, |id| self.0[id][3]),
+        };
+        (most(block.rows), most(block.columns))
+    }
+
     /// Whether two pieces of storage have an entry in common.
-    pub fn overlap(&self, first: Target, second: Target) -> bool {
+    pub(crate) fn overlap(&self, first: Target, second: Target) -> bool {
         let (one, other) = (self.window(first.block), self.window(second.block));
         let meet = |one: &Range<usize>, other: &Range<usize>| {
             one.start.max(other.start) < one.end.min(other.end)
@@ -97,6 +125,7 @@ impl Frame {
             }
     }
 
+    /// The shape of a whole matrix.
     pub fn size(&self, rows: Option<DimId>, columns: Option<DimId>) -> (usize, usize) {
         (
             self.range(Extent::whole(rows)).len(),

@@ -8,9 +8,9 @@ mod names;
 mod sweep;
 
 pub use block::{Block, Place, Read, Target};
-pub(crate) use frame::{Frame, Window};
+pub use frame::{Frame, Window};
 pub(crate) use layout::Cut;
 pub use layout::Layout;
 pub(crate) use names::{Named, Names};
-pub use sweep::Sweep;
 pub(crate) use sweep::is_forward;
+pub use sweep::{Form, Sweep};

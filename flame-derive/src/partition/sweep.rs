@@ -3,6 +3,39 @@
 use super::Layout;
 use crate::problem::{DimId, Store};
 
+/// How far the lines move in one iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// By one row or column.
+    Unblocked,
+    /// By a block size.
+    Blocked,
+}
+
+impl Form {
+    /// The unblocked form, then the blocked one.
+    pub const BOTH: [Form; 2] = [Form::Unblocked, Form::Blocked];
+
+    /// Whether it takes a block size.
+    pub fn is_blocked(self) -> bool {
+        self == Form::Blocked
+    }
+
+    /// Its name, as an adjective.
+    pub fn name(self) -> &'static str {
+        match self {
+            Form::Unblocked => "unblocked",
+            Form::Blocked => "blocked",
+        }
+    }
+}
+
+impl From<bool> for Form {
+    fn from(blocked: bool) -> Form {
+        Form::BOTH[usize::from(blocked)]
+    }
+}
+
 /// How one dimension is traversed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sweep {

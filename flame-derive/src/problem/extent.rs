@@ -38,3 +38,25 @@ impl Extent {
         dimension.map_or(Extent::One, Extent::Whole)
     }
 }
+
+/// A side of a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    /// Its rows.
+    Rows,
+    /// Its columns.
+    Columns,
+}
+
+impl Axis {
+    /// The rows, then the columns.
+    pub const BOTH: [Axis; 2] = [Axis::Rows, Axis::Columns];
+
+    /// That one of the two which belongs to this side.
+    pub fn of<T>(self, rows: T, columns: T) -> T {
+        match self {
+            Axis::Rows => rows,
+            Axis::Columns => columns,
+        }
+    }
+}

@@ -7,7 +7,7 @@ pub(crate) mod sizes;
 
 use num_traits::{CheckedAdd, One, Zero};
 
-pub use extent::Extent;
+pub use extent::{Axis, Extent};
 
 use crate::diagnostic::Span;
 use crate::notation::{Number, similar_name};
@@ -328,6 +328,29 @@ impl Problem {
     pub fn size_text(&self, rows: Option<DimId>, columns: Option<DimId>) -> String {
         let name = |size: Option<DimId>| size.map_or("1", |id| self.dimensions[id].name.as_str());
         format!("{} x {}", name(rows), name(columns))
+    }
+
+    /// Where a dimension is measured: on the first side of a store that has it.
+    pub fn measure(&self, dimension: DimId) -> (StoreId, Axis) {
+        let mut sides = (0..self.stores.len()).flat_map(|id| Axis::BOTH.map(|axis| (id, axis)));
+        sides
+            .find(|&(id, axis)| {
+                axis.of(self.stores[id].rows, self.stores[id].columns) == Some(dimension)
+            })
+            .expect("a dimension is declared by a store that has it")
+    }
+
+    /// The size of a dimension, if the stores have these shapes.
+    pub fn size_in(&self, dimension: DimId, shapes: &[(usize, usize)]) -> usize {
+        let (store, axis) = self.measure(dimension);
+        axis.of(shapes[store].0, shapes[store].1)
+    }
+
+    /// The same for every dimension.
+    pub fn sizes_in(&self, shapes: &[(usize, usize)]) -> Vec<usize> {
+        (0..self.dimensions.len())
+            .map(|id| self.size_in(id, shapes))
+            .collect()
     }
 
     /// Whether this region of a matrix is all of that region of one with the `outer` size.

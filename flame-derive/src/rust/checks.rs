@@ -1,149 +1,110 @@
 //! The function that checks an operation's operands before anything is written.
 
-use super::function::allowances;
+use std::collections::BTreeSet;
+
+use proc_macro2::Ident;
+use quote::quote;
+
+use super::code::Code;
+use super::function::{definition, parameter};
+use super::items::Items;
 use super::names::{Names, Passing};
-use super::text::Lines;
-use crate::{Access, DimId, Problem, StoreId};
+use crate::problem::{Access, Axis, DimId, StoreId};
+use crate::program::{Function, Requirement};
 
 /// The parameters that have something to check.
-pub fn checked(problem: &Problem) -> Vec<StoreId> {
-    let real = problem.real_inputs();
-    let is_checked = |id: &StoreId| {
-        let store = &problem.stores[*id];
-        let has_size = store.rows.or(store.columns).is_some();
-        store.access != Access::Workspace && (has_size || real.contains(id))
+pub fn checked(function: &Function<'_>) -> Vec<StoreId> {
+    let stores = &function.problem().stores;
+    let is_checked = |&id: &StoreId| {
+        let has_size = stores[id].rows.or(stores[id].columns).is_some();
+        stores[id].access != Access::Workspace
+            && (has_size
+                || function
+                    .requirements
+                    .contains(&Requirement::RealDiagonal(id)))
     };
-    (0..problem.stores.len()).filter(is_checked).collect()
+    (0..stores.len()).filter(is_checked).collect()
 }
 
-/// The first store that has this dimension, and the axis on which it has.
-pub fn measure(problem: &Problem, dimension: DimId) -> Option<(StoreId, usize)> {
-    problem.stores.iter().enumerate().find_map(|(id, store)| {
-        let axis = [store.rows, store.columns]
-            .iter()
-            .position(|&side| side == Some(dimension))?;
-        Some((id, axis))
-    })
-}
-
-pub fn function(problem: &Problem, bound: &str) -> String {
-    let mut names = Names::default();
-    let variables: Vec<String> = problem
-        .stores
-        .iter()
+pub fn function(items: &Items<'_>, entry: &Function<'_>) -> Code {
+    let (problem, mut names) = (entry.problem(), Names::default());
+    let stores: Vec<Ident> = (problem.stores.iter())
         .map(|store| names.claim(&store.name))
         .collect();
-    let sizes: Vec<String> = problem
-        .dimensions
-        .iter()
+    let sizes: Vec<Ident> = (problem.dimensions.iter())
         .map(|size| names.claim(&size.name))
         .collect();
     let passing = |id: StoreId| Passing::of(&problem.stores[id]);
-    let shape = |id: StoreId| match passing(id) {
-        Passing::Pivots => format!("({}.len(), 1)", variables[id]),
-        _ => format!("{}.shape()", variables[id]),
+    let shape = |id: StoreId| match (passing(id), &stores[id]) {
+        (Passing::Pivots, name) => quote!((#name.len(), 1)),
+        (_, name) => quote!(#name.shape()),
     };
-    let check = |holds: String, rule: String, left: String, right: String| {
-        format!("Error::check_shapes({holds}, {rule:?}, {left}, {right})?;")
+    let mut measured = BTreeSet::new();
+    let mut size = |side: Option<DimId>| {
+        measured.extend(side);
+        side.map(|id| &sizes[id])
+            .map_or(quote!(1), |name| quote!(#name))
     };
 
-    let mut rules = Lines::default();
-    let mut used = vec![false; sizes.len()];
-    for id in checked(problem) {
-        let store = &problem.stores[id];
-        let sides = [store.rows, store.columns];
-        let is_free = |(axis, side): (usize, &Option<DimId>)| match side {
-            Some(dimension) => measure(problem, *dimension) == Some((id, axis)),
-            None => store.pivots,
+    let mut rules = Code::default();
+    for requirement in &entry.requirements {
+        let rule = requirement.rule(problem, |id| problem.stores[id].name.clone());
+        let check = match *requirement {
+            Requirement::Shape(id, ref axes) => match passing(id) {
+                // These types leave no choice.
+                Passing::Value | Passing::Reference => continue,
+                Passing::Pivots if !axes.contains(&Axis::Rows) => continue,
+                _ => {
+                    let [rows, columns] =
+                        [problem.stores[id].rows, problem.stores[id].columns].map(&mut size);
+                    let (found, wanted) = (shape(id), quote!((#rows, #columns)));
+                    quote!(check_shapes(#found == #wanted, #rule, #found, #wanted))
+                }
+            },
+            Requirement::AtLeast(long, short) => {
+                let [more, less] = [Some(long), Some(short)].map(&mut size);
+                let [left, right] = [long, short].map(|id| problem.measure(id).0);
+                let right = if left == right {
+                    quote!((#less, #less))
+                } else {
+                    shape(right)
+                };
+                let left = shape(left);
+                quote!(check_shapes(#more >= #less, #rule, #left, #right))
+            }
+            Requirement::RealDiagonal(id) => match (passing(id), &stores[id]) {
+                (Passing::Value | Passing::Reference, name) => {
+                    quote!(check_option(#name.im() == T::Real::ZERO, #rule))
+                }
+                (_, name) => {
+                    quote!(check_option(#name.diagonal().iter().all(|entry| entry.im() == T::Real::ZERO), #rule))
+                }
+            },
+            // The bound on `T` sees to the first, and each blocked function to the second.
+            Requirement::Real(_) | Requirement::BlockSize => continue,
         };
-        if sides == [None; 2] || sides.iter().enumerate().all(is_free) {
-            continue;
-        }
-        sides
-            .iter()
-            .flatten()
-            .for_each(|&dimension| used[dimension] = true);
-        let [rows, columns] = sides.map(|side| side.map_or("1", |dimension| &sizes[dimension]));
-        let wanted = format!("({rows}, {columns})");
-        let rule = format!(
-            "{} must be {}",
-            store.name,
-            problem.size_text(store.rows, store.columns)
-        );
-        rules.push(check(
-            format!("{} == {wanted}", shape(id)),
-            rule,
-            shape(id),
-            wanted,
-        ));
-    }
-    for (long, dimension) in problem.dimensions.iter().enumerate() {
-        let Some(short) = dimension.at_least else {
-            continue;
-        };
-        (used[long], used[short]) = (true, true);
-        let rule = format!(
-            "{} must be at least {}",
-            dimension.name, problem.dimensions[short].name
-        );
-        let holds = format!("{} >= {}", sizes[long], sizes[short]);
-        let [left, right] =
-            [long, short].map(|size| measure(problem, size).map_or(0, |(id, _)| id));
-        let right = if left == right {
-            format!("({0}, {0})", sizes[short])
-        } else {
-            shape(right)
-        };
-        rules.push(check(holds, rule, shape(left), right));
-    }
-    for id in problem.real_inputs() {
-        let (name, rule) = (
-            &variables[id],
-            format!("{} must be real", problem.stores[id].name),
-        );
-        let holds = match passing(id) {
-            Passing::Value | Passing::Reference => format!("{name}.im() == T::Real::ZERO"),
-            _ => format!("{name}.diagonal().iter().all(|entry| entry.im() == T::Real::ZERO)"),
-        };
-        rules.push(format!("Error::check_option({holds}, {rule:?})?;"));
+        let error = items.runtime("Error");
+        rules.push(quote!(#error::#check?;));
     }
 
-    let measured = (0..sizes.len())
-        .filter(|&size| used[size])
-        .filter_map(|size| {
-            let (id, axis) = measure(problem, size)?;
-            Some(format!(
-                "let {} = {};",
-                sizes[size],
-                passing(id).length(&variables[id], axis)
-            ))
-        });
-    let mut body: Lines = measured.collect();
+    let measure = |dimension: DimId| {
+        let (id, axis) = problem.measure(dimension);
+        let (name, length) = (&sizes[dimension], passing(id).length(&stores[id], axis));
+        quote!(let #name = #length;)
+    };
+    let mut body: Code = measured.into_iter().map(measure).collect();
     body.append(rules);
-    body.push("Ok(())");
-    let is_used = |id: StoreId| body.mentions(&variables[id]);
-    let parameters: Vec<String> = (checked(problem).into_iter())
-        .map(|id| {
-            let kind = match passing(id) {
-                Passing::Pivots => "&[usize]",
-                Passing::Value | Passing::Reference => "T",
-                Passing::Shared | Passing::Exclusive => "FlaRef<'_, T>",
-            };
-            format!(
-                "{}{}: {kind}",
-                if is_used(id) { "" } else { "_" },
-                variables[id]
-            )
-        })
-        .collect();
-    let lints = [("unnecessary_wraps", body.len() == 1)];
-    let mut lines = allowances(&lints, parameters.len(), &body);
-    lines.braced(
-        &format!(
-            "fn check_operands<T: {bound}>({}) -> Result<()>",
-            parameters.join(", ")
-        ),
-        body,
-    );
-    lines.into_text()
+    body.push(quote!(Ok(())));
+    let parameters = checked(entry).into_iter().map(|id| {
+        let kind = match passing(id) {
+            Passing::Pivots => quote!(&[usize]),
+            Passing::Value | Passing::Reference => quote!(T),
+            Passing::Shared | Passing::Exclusive => items.type_of(Passing::Shared),
+        };
+        parameter(&stores[id], false, &kind, &body)
+    });
+    let (parameters, bound, result): (Vec<_>, _, _) =
+        (parameters.collect(), items.bound(), items.runtime("Result"));
+    let head = quote!(fn check_operands<T: #bound>(#(#parameters),*) -> #result<()>);
+    definition(head, parameters.len(), body)
 }

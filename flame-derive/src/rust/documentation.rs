@@ -2,35 +2,64 @@
 
 use std::fmt::Display;
 
-use super::text::{WIDTH, filled};
-use crate::{Op, Routine, Specification, Variant};
+use quote::quote;
+
+use super::code::{Code, Line};
+use super::print::{WIDTH, filled};
+use crate::algorithm::Routine;
+use crate::program::{Function, Kernel, Program, Requirement};
+use crate::search::Variant;
+use crate::specification::Specification;
 
 const COMMENT_WIDTH: usize = WIDTH - "/// ".len();
 
-pub fn commented(marker: &str, lines: &[String]) -> String {
+fn commented(marker: &'static str, lines: Vec<String>) -> Code {
     lines
-        .iter()
-        .map(|line| format!("{}\n", format!("{marker} {line}").trim_end()))
+        .into_iter()
+        .map(|line| Line::Comment(marker, line))
         .collect()
 }
 
 /// An ordinary comment, so that the text can be a module, a crate, or the argument of `include!`.
-pub fn header(specification: &Specification) -> String {
+pub fn header(specification: &Specification) -> Code {
     let text = format!(
         "{}, as derived by flame. It needs only the crate flame-runtime.",
         printable(specification.title.as_ref().unwrap_or(&specification.name))
     );
-    commented("//", &filled(&text, COMMENT_WIDTH))
+    commented("//", filled(&text, COMMENT_WIDTH))
+}
+
+/// The doc comment of a function.
+pub fn comment(specification: &Specification, own: &Function<'_>) -> Code {
+    let mut code = commented("///", function(specification, own, false));
+    if own.is_entry {
+        code.append(commented("///", errors(own)));
+    }
+    if own
+        .variant
+        .is_some_and(|variant| has_odd_title(specification, variant))
+    {
+        code.push(quote!(#[allow(clippy::doc_markdown)]));
+    }
+    code
 }
 
 /// With `update`, for a reader who cannot see the code.
-pub fn variant(
+pub fn function(
     specification: &Specification,
-    variant: &Variant,
-    blocked: bool,
+    function: &Function<'_>,
     update: bool,
 ) -> Vec<String> {
-    let (routine, algorithm) = (&variant.routine, variant.routine.form(blocked));
+    let (routine, algorithm, form) = (function.routine, function.algorithm(), function.form);
+    let Some(variant) = function.variant else {
+        let mut lines = vec![format!("The helper `{}`, {}.", routine.name, form.name())];
+        formulas(
+            &mut lines,
+            "It solves:",
+            &algorithm.thirds.problem.equations(),
+        );
+        return lines;
+    };
     let titled =
         |title: &Option<String>, name: &str| title.as_deref().map_or_else(|| code(name), escaped);
     let named = variant
@@ -41,7 +70,7 @@ pub fn variant(
         titled(&specification.title, &specification.name),
         variant.number,
         named.unwrap_or_default(),
-        form(blocked)
+        form.name()
     );
     let mut lines = filled(&summary, COMMENT_WIDTH);
     formulas(&mut lines, "Postcondition:", &specification.posts);
@@ -60,7 +89,7 @@ pub fn variant(
         formulas(&mut lines, heading, &assignments);
     }
 
-    let cost = routine.cost(blocked);
+    let cost = routine.cost(form.is_blocked());
     let mut text = format!("Cost: `{}` flops", cost.flops);
     if cost
         .flops
@@ -88,41 +117,30 @@ pub fn variant(
     lines
 }
 
-pub fn errors(routine: &Routine, blocked: bool) -> Vec<String> {
-    let helpers = routine.helpers(false);
-    let routines = helpers.iter().map(|(helper, _)| &**helper).chain([routine]);
-    let ops: Vec<&Op> = routines
-        .flat_map(|routine| routine.unblocked.statements())
-        .map(|statement| &statement.op)
-        .collect();
-    let divides = |op: &&Op| match op {
-        Op::Divide { .. } | Op::System { .. } => true,
-        Op::Solve { factor, .. } if !factor.structure.is_unit() => true,
-        Op::Scalar { over, .. } if !over.is_empty() => true,
-        _ => op
-            .coefficients()
-            .iter()
-            .any(|alpha| !alpha.divisors.is_empty()),
-    };
+pub fn errors(function: &Function<'_>) -> Vec<String> {
+    let program = Program::of(function.routine, function.form);
+    let requires = |test: fn(&Requirement) -> bool| function.requirements.iter().any(test);
     let causes = [
         (
             true,
             "`ShapeMismatch` if sizes do not conform, with nothing written.",
         ),
         (
-            !routine.problem().real_inputs().is_empty(),
+            requires(|rule| matches!(rule, Requirement::RealDiagonal(_))),
             "`BadOption` if an operand that must be real is not, with nothing written.",
         ),
         (
-            blocked,
+            requires(|rule| *rule == Requirement::BlockSize),
             "`ZeroBlockSize` if the block size is 0, with nothing written.",
         ),
         (
-            ops.iter().any(divides),
+            program.kernels().any(Kernel::divides),
             "`ZeroPivot` if a divisor is zero, with its index in the whole matrix.",
         ),
         (
-            ops.iter().any(|op| matches!(op, Op::Sqrt { .. })),
+            program
+                .kernels()
+                .any(|kernel| matches!(kernel, Kernel::Sqrt { .. })),
             "`NotPositiveDefinite` if a root does not exist, with its index in the whole matrix.",
         ),
     ];
@@ -134,20 +152,6 @@ pub fn errors(routine: &Routine, blocked: bool) -> Vec<String> {
         .into_iter()
         .chain(listed)
         .collect()
-}
-
-pub fn helper(routine: &Routine, blocked: bool) -> Vec<String> {
-    let mut lines = vec![format!("The helper `{}`, {}.", routine.name, form(blocked))];
-    formulas(
-        &mut lines,
-        "It solves:",
-        &routine.unblocked.thirds.problem.equations(),
-    );
-    lines
-}
-
-fn form(blocked: bool) -> &'static str {
-    if blocked { "blocked" } else { "unblocked" }
 }
 
 fn formulas(lines: &mut Vec<String>, heading: &str, formulas: &[impl Display]) {
@@ -203,7 +207,7 @@ fn escaped(text: &str) -> String {
 }
 
 /// Whether clippy may take a word of the titles for an identifier.
-pub fn has_odd_title(specification: &Specification, variant: &Variant) -> bool {
+fn has_odd_title(specification: &Specification, variant: &Variant) -> bool {
     let is_odd = |word: &str| {
         let is_mixed =
             word.contains(char::is_lowercase) && word.chars().skip(1).any(char::is_uppercase);

@@ -1,365 +1,285 @@
-//! One algorithm as a function: checks, setup, the loop, and the finish.
+//! One function: its checks, its setup, its loop and its finish.
 
-use std::sync::Arc;
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{format_ident, quote};
 
-use super::checks::{checked, measure};
-use super::items::Items;
-use super::names::Passing;
-use super::own_subproblem;
+use super::checks::checked;
+use super::code::{Code, Line};
+use super::names::{Passing, binding};
 use super::partitions::Partitions;
-use super::scope::{Scope, Use};
-use super::temporaries::Temporaries;
-use super::text::{Lines, binding};
-use crate::{Access, Block, Callee, DimId, Op, Place, Routine, Statement, Store, StoreId};
+use super::scope::Scope;
+use crate::partition::{Block, Place};
+use crate::problem::{Access, Store, StoreId};
+use crate::program::{Allocation, Call, Instruction, Length, Purpose, Requirement, Solver, Step};
 
-/// Which function of a routine is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Form {
-    pub blocked: bool,
-    /// It takes a closure for the subproblems that are the operation itself.
-    pub inner: bool,
-    /// Only generated code calls it, so its operands are known to conform.
-    pub helper: bool,
-}
-
-/// The code of one statement.
-struct Step {
-    lines: Lines,
-    uses: Vec<Use>,
-    needs: Vec<DimId>,
-}
-
-struct Writer<'a, 'm> {
-    items: &'a mut Items<'m>,
-    routine: &'a Arc<Routine>,
-    scope: Scope<'a>,
-    temporaries: Temporaries,
-}
-
-/// `head` is `pub fn name`.
-pub fn write(items: &mut Items<'_>, routine: &Arc<Routine>, form: Form, head: &str) -> String {
-    let algorithm = routine.form(form.blocked);
-    // No variable may hide a function that is called.
-    for (helper, blocked) in routine.helpers(form.blocked) {
-        items.callee(&helper, blocked);
-    }
-    if form.blocked && !form.inner && routine.calls_itself() {
-        items.callee(routine, false);
-    }
-    let scope = Scope::new(algorithm, form, items.names.clone());
-    let writer = Writer {
-        items,
-        routine,
-        scope,
-        temporaries: Temporaries::default(),
-    };
-    writer.function(head).into_text()
-}
-
-impl Writer<'_, '_> {
-    fn function(mut self, head: &str) -> Lines {
-        let algorithm = self.scope.algorithm;
-        let setup = self.steps(&algorithm.setup);
-        let mut updates = self.steps(&algorithm.updates);
-        updates.push(self.end_of_iteration());
-        let finish = self.steps(&algorithm.finish);
-        let [before, during, after] = [&setup, &updates, &finish].map(|steps| {
-            steps
-                .iter()
-                .flat_map(|step| step.uses.clone())
-                .collect::<Vec<Use>>()
-        });
-        let partitions = Partitions::new(&mut self.scope, &during);
+impl Scope<'_> {
+    pub fn definition(&self, name: &Ident) -> Code {
+        let function = self.function;
+        let partitions = Partitions::new(self);
         // A partition takes over its store's variable, and gives the store back to a new one.
         let is_mutable = |id: StoreId| {
-            writes(&before, id)
-                || (!partitions.cuts(id) && (writes(&during, id) || writes(&after, id)))
+            let is_written_later = writes(&function.iteration, id) || writes(&function.finish, id);
+            writes(&function.setup, id) || (is_written_later && !partitions.cuts(id))
         };
-
-        let mut sweep = partitions.start(&mut self.scope);
-        let iteration = self.iteration(&partitions, updates);
-        sweep.braced(&partitions.guard(), iteration);
-        for (id, store) in algorithm.problem().stores.iter().enumerate() {
-            if partitions.cuts(id)
-                && after
-                    .iter()
-                    .any(|used| used.block.place == Place::Store(id))
-            {
-                let is_mutable = writes(&after, id) && !store.pivots;
-                sweep.push(format!(
-                    "{}{1} = {1}.into_inner();",
-                    binding(is_mutable),
-                    self.scope.stores[id]
-                ));
+        let mut sweep = partitions.start();
+        sweep.push(Line::Braced(
+            partitions.guard(),
+            self.iteration(&partitions),
+            None,
+        ));
+        let is_used_after = |id: StoreId| {
+            (function.finish.iter().flat_map(Step::uses))
+                .any(|used| used.block.place == Place::Store(id))
+        };
+        for (id, store) in self.stores.iter().enumerate() {
+            if partitions.cuts(id) && is_used_after(id) {
+                let binding =
+                    binding(writes(&function.finish, id) && !self.problem().stores[id].pivots);
+                sweep.push(quote!(#binding #store = #store.into_inner();));
             }
         }
         let mut work = self.workspace(is_mutable);
-        for part in [joined(setup), sweep, joined(finish)] {
+        for part in [
+            self.steps(&function.setup),
+            sweep,
+            self.steps(&function.finish),
+        ] {
             work.paragraph(part);
         }
-        work.push("Ok(())");
+        work.push(quote!(Ok(())));
         let mut body = self.preamble();
         body.paragraph(work);
-        self.with_signature(head, body, is_mutable)
+        self.with_signature(name, body, is_mutable)
     }
 
-    fn steps(&mut self, statements: &[Statement]) -> Vec<Step> {
-        let step = |(index, statement): (usize, &Statement)| {
-            let code = self
-                .call(statement)
-                .unwrap_or_else(|| self.scope.statement(statement));
-            let mut lines = Lines::default();
-            lines.push(format!("// {}", self.scope.algorithm.assignment(statement)));
-            lines.append(
-                self.temporaries
-                    .declare(&mut self.scope, &statements[index..], code),
-            );
-            Step {
-                lines,
-                uses: std::mem::take(&mut self.scope.uses),
-                needs: statement.needs.clone(),
-            }
-        };
-        statements.iter().enumerate().map(step).collect()
-    }
-
-    fn call(&mut self, statement: &Statement) -> Option<Lines> {
-        let own = own_subproblem(statement).filter(|_| self.scope.form.inner);
-        let (name, arguments, helper) = match (own, &statement.op) {
-            (Some(arguments), _) => ("inner".to_owned(), arguments, None),
-            (None, Op::Call { callee, arguments }) => match callee {
-                Callee::Itself => (self.items.callee(self.routine, false), &arguments[..], None),
-                Callee::Helper { routine, blocked } => (
-                    self.items.callee(routine, *blocked),
-                    &arguments[..],
-                    Some((routine, *blocked)),
-                ),
-            },
-            (None, _) => return None,
-        };
-        let stores = &helper
-            .map_or(self.routine, |(routine, _)| routine)
-            .problem()
-            .stores;
-        let mut argument = |(store, &block): (&Store, &Block)| {
-            let passing = helper.map_or(self.scope.store_passing(store), |_| {
-                Passing::in_helper(store)
-            });
-            self.scope.argument(block, passing)
-        };
-        let mut arguments: Vec<String> = stores.iter().zip(arguments).map(&mut argument).collect();
-        arguments.extend(
-            helper
-                .filter(|&(_, blocked)| blocked)
-                .map(|_| "block".to_owned()),
-        );
-        Some(Lines::from_iter([format!(
-            "{name}({})?;",
-            arguments.join(", ")
-        )]))
-    }
-
-    fn end_of_iteration(&mut self) -> Step {
-        let (algorithm, mut lines) = (self.scope.algorithm, Lines::default());
-        for &block in &algorithm.pivots_to_check {
-            lines.push(format!(
-                "// Later steps divide by {}.",
-                algorithm.block_expr(block)
-            ));
-            lines.push(format!("{}.pivot()?;", self.scope.named(block, false)));
-        }
-        let pivots = algorithm
-            .problem()
-            .stores
-            .iter()
-            .position(|store| store.pivots);
-        if let Some(store) = pivots {
-            let [done, new] = [0, 1].map(|part| {
-                self.scope
-                    .named(algorithm.thirds.block(store, (part, 0)), false)
-            });
-            lines.push(
-                "// The new pivots count from the panel, and the others from the whole matrix.",
-            );
-            if self.scope.form.blocked {
-                let body = Lines::from_iter([format!("*pivot += {done}.len();")]);
-                lines.braced(&format!("for pivot in {new}"), body);
-            } else {
-                lines.push(format!("{new}[0] += {done}.len();"));
-            }
-        }
-        Step {
-            lines,
-            uses: std::mem::take(&mut self.scope.uses),
-            needs: Vec::new(),
-        }
-    }
-
-    fn iteration(&mut self, partitions: &Partitions, steps: Vec<Step>) -> Lines {
-        let uses: Vec<&[Use]> = steps.iter().map(|step| step.uses.as_slice()).collect();
-        let loans = partitions.loans(&mut self.scope, &uses);
-        let mut groups: Vec<(Lines, Step)> = Vec::new();
-        for (loan, step) in loans.into_iter().zip(steps) {
-            match groups.last_mut() {
-                Some((_, group)) if loan.len() == 0 && group.needs == step.needs => {
-                    group.lines.append(step.lines)
+    fn steps(&self, steps: &[Step<'_>]) -> Code {
+        let mut code = Code::default();
+        for step in steps {
+            let remark = match step.purpose {
+                Purpose::Statement(statement, _) => {
+                    self.algorithm.assignment(statement).to_string()
                 }
-                _ => groups.push((loan, step)),
-            }
-        }
-        let mut lines = Lines::default();
-        for (index, (loan, group)) in groups.into_iter().enumerate() {
-            let tests: Vec<String> = group
-                .needs
-                .iter()
-                .map(|&id| format!("{} > 0", partitions.middle(id)))
-                .collect();
-            let mut code = Lines::default();
-            if tests.is_empty() {
-                code = group.lines;
-            } else {
-                code.braced(&format!("if {}", tests.join(" && ")), group.lines);
-            }
-            lines.paragraph(loan);
-            if index == 0 {
-                lines.paragraph(code);
-            } else {
-                lines.append(code);
-            }
-        }
-        lines.paragraph(partitions.continue_with(&self.scope));
-        lines
-    }
-
-    fn workspace(&mut self, is_mutable: impl Fn(StoreId) -> bool) -> Lines {
-        let mut lines = self.temporaries.workspaces();
-        let stores = self.scope.algorithm.problem().stores.iter().enumerate();
-        for (id, store) in stores.filter(|(_, store)| store.access == Access::Workspace) {
-            let sizes = [store.rows, store.columns]
-                .map(|side| side.map_or("1".to_owned(), |id| self.scope.dimension(id)));
-            let name = &self.scope.stores[id];
-            lines.push(format!(
-                "let mut {name} = Matrix::try_zeros({})?;",
-                sizes.join(", ")
-            ));
-            lines.push(format!("{}{name} = {name}.obj();", binding(is_mutable(id))));
-        }
-        lines
-    }
-
-    /// The checks and the dimensions. It comes last, when it is known which of these are needed.
-    fn preamble(&mut self) -> Lines {
-        let (algorithm, form) = (self.scope.algorithm, self.scope.form);
-        let (problem, mut lines) = (algorithm.problem(), Lines::default());
-        if !form.helper {
-            let argument = |id: StoreId| {
-                let block = algorithm.thirds.whole(id);
-                match self.scope.passing(block) {
-                    Passing::Value | Passing::Reference => self.scope.entry(block, false),
-                    _ => self.scope.shared(block),
+                Purpose::LaterDivisor(entry) => format!(
+                    "Later steps divide by {}.",
+                    self.algorithm.block_expr(entry)
+                ),
+                Purpose::NewPivots => {
+                    "The new pivots count from the panel, and the others from the whole matrix."
+                        .to_owned()
                 }
             };
-            let arguments: Vec<String> = checked(problem).into_iter().map(argument).collect();
-            lines.push(format!("check_operands({})?;", arguments.join(", ")));
+            code.push(Line::Comment("//", remark));
+            (step.instructions.iter())
+                .for_each(|instruction| self.instruction(instruction, &mut code));
         }
-        let swept = algorithm
-            .sweeps
-            .iter()
-            .filter(|_| form.blocked && !form.helper);
-        let length = swept
-            .map(|sweep| self.scope.dimension(sweep.dimension))
-            .reduce(|most, next| format!("{most}.max({next})"));
-        for (&dimension, name) in &self.scope.dimensions {
-            lines.append(Lines::from_iter(measure(problem, dimension).map(
-                |(id, axis)| {
-                    format!(
-                        "let {name} = {};",
-                        Passing::of(&problem.stores[id]).length(&self.scope.stores[id], axis)
-                    )
-                },
-            )));
+        code
+    }
+
+    fn instruction(&self, instruction: &Instruction<'_>, code: &mut Code) {
+        match instruction {
+            Instruction::Allocate(allocation) => self.allocate(allocation, code),
+            Instruction::Kernel(kernel) => self.kernel(kernel, code),
+            Instruction::Call(call) => code.push(self.call(call)),
+            Instruction::CheckPivot(block) => {
+                let pivot = self.pivot(*block);
+                code.push(quote!(#pivot;));
+            }
+            Instruction::Rebase { pivots, done } => {
+                let (pivots, done) = (self.variable(*pivots), self.variable(*done));
+                code.push(if self.function.form.is_blocked() {
+                    let body = Code::from_iter([quote!(*pivot += #done.len();)]);
+                    Line::Braced(quote!(for pivot in #pivots), body, None)
+                } else {
+                    quote!(#pivots[0] += #done.len();).into()
+                });
+            }
         }
-        lines.append(Lines::from_iter(
-            length.map(|length| format!("Error::check_block_size(block, {length})?;")),
-        ));
-        lines
+    }
+
+    fn allocate(&self, allocation: &Allocation, code: &mut Code) {
+        let (block, name) = (allocation.block, self.variable(allocation.block));
+        let Some(buffer) = allocation.buffer else {
+            // A scalar that does not start as zero is declared by its first assignment.
+            let uses = self.function.instructions().flat_map(Instruction::uses);
+            let writes = uses
+                .filter(|used| used.block == block && used.is_written)
+                .count();
+            let binding = binding(writes > usize::from(!allocation.zeroed));
+            if allocation.zeroed {
+                code.push(quote!(#binding #name = T::ZERO;));
+            } else {
+                self.declaration.set(Some(binding));
+            }
+            return;
+        };
+        let [rows, columns] = allocation.size.map(|length| self.length(length));
+        let buffer = &self.buffers[buffer];
+        code.push(quote!(let mut #name = #buffer.view(#rows, #columns)?;));
+        if allocation.zeroed {
+            code.push(quote!(#name.fill(T::ZERO);));
+        }
+    }
+
+    fn call(&self, call: &Call<'_>) -> TokenStream {
+        let callee = self.items.program.callee(call);
+        let name = match self.items.program.solver(call) {
+            Solver::Function(index) => self.items.functions[index].clone(),
+            Solver::Inner(_) => format_ident!("inner"),
+        };
+        let argument =
+            |(store, &block): (&Store, &Block)| self.argument(block, Passing::to(callee, store));
+        let blocks = call.problem.stores.iter().zip(call.arguments).map(argument);
+        let arguments = blocks.chain(callee.form.is_blocked().then(|| quote!(block)));
+        quote!(#name(#(#arguments),*)?;)
+    }
+
+    fn iteration(&self, partitions: &Partitions<'_>) -> Code {
+        let steps = &self.function.iteration;
+        let mut loans = partitions.loans(steps);
+        let (mut code, mut first) = (Code::default(), 0);
+        while first < steps.len() {
+            let is_alike =
+                |&next: &usize| loans[next].0.is_empty() && steps[next].needs == steps[first].needs;
+            let end = first + 1 + (first + 1..steps.len()).take_while(is_alike).count();
+            let mut group = self.steps(&steps[first..end]);
+            if !steps[first].needs.is_empty() {
+                let sizes = steps[first].needs.iter().map(|&id| partitions.middle(id));
+                group = Code::from_iter([Line::Braced(quote!(if #(#sizes > 0)&&*), group, None)]);
+            }
+            code.paragraph(std::mem::take(&mut loans[first]));
+            if first == 0 {
+                code.paragraph(group);
+            } else {
+                code.append(group);
+            }
+            first = end;
+        }
+        // A loop with nothing to do still has to move.
+        loans.into_iter().for_each(|loan| code.append(loan));
+        code.paragraph(partitions.continue_with());
+        code
+    }
+
+    fn workspace(&self, is_mutable: impl Fn(StoreId) -> bool) -> Code {
+        let buffer = |name: &Ident| {
+            let workspace = self.items.runtime("Workspace");
+            quote!(let mut #name = #workspace::new();)
+        };
+        let mut code: Code = self.buffers.iter().map(buffer).collect();
+        let stores = self.problem().stores.iter().enumerate();
+        for (id, store) in stores.filter(|(_, store)| store.access == Access::Workspace) {
+            let [rows, columns] = [store.rows, store.columns]
+                .map(|side| self.length(side.map_or(Length::One, Length::Dimension)));
+            let (name, matrix, binding) = (
+                &self.stores[id],
+                self.items.runtime("Matrix"),
+                binding(is_mutable(id)),
+            );
+            code.push(quote!(let mut #name = #matrix::try_zeros(#rows, #columns)?;));
+            code.push(quote!(#binding #name = #name.obj();));
+        }
+        code
+    }
+
+    /// The checks and the dimensions. It is written last, when it is known which of these are needed.
+    fn preamble(&self) -> Code {
+        let (function, mut code) = (self.function, Code::default());
+        if function.is_entry {
+            let arguments = checked(function).into_iter().map(|id| {
+                let block = self.algorithm.thirds.whole(id);
+                match self.passing(block) {
+                    Passing::Value | Passing::Reference => self.entry(block),
+                    _ => self.shared(block),
+                }
+            });
+            code.push(quote!(check_operands(#(#arguments),*)?;));
+        }
+        let longest = (self.algorithm.sweeps.iter())
+            .filter(|_| function.requirements.contains(&Requirement::BlockSize))
+            .map(|sweep| self.length(Length::Dimension(sweep.dimension)))
+            .reduce(|most, next| quote!(#most.max(#next)));
+        for (dimension, name) in self.dimensions.take() {
+            let (id, axis) = self.problem().measure(dimension);
+            let length = Passing::of(&self.problem().stores[id]).length(&self.stores[id], axis);
+            code.push(quote!(let #name = #length;));
+        }
+        if let Some(longest) = longest {
+            let error = self.items.runtime("Error");
+            code.push(quote!(#error::check_block_size(block, #longest)?;));
+        }
+        code
     }
 
     fn with_signature(
         &self,
-        head: &str,
-        body: Lines,
+        name: &Ident,
+        body: Code,
         is_mutable: impl Fn(StoreId) -> bool,
-    ) -> Lines {
-        let (form, bound) = (self.scope.form, self.items.bound());
-        let stores = self.scope.algorithm.problem().stores.iter().enumerate();
-        let operands: Vec<(StoreId, Passing)> = stores
-            .filter(|(_, store)| store.access != Access::Workspace)
-            .map(|(id, store)| (id, self.scope.store_passing(store)))
-            .collect();
-        let parameter = |&(id, passing): &(StoreId, Passing)| {
-            let name = &self.scope.stores[id];
-            let prefix = match passing {
-                _ if !body.mentions(name) => "_",
-                Passing::Exclusive if is_mutable(id) => "mut ",
-                _ => "",
-            };
-            format!("{prefix}{name}: {}", passing.type_text("T"))
-        };
-        let mut parameters: Vec<String> = operands.iter().map(parameter).collect();
-        parameters.extend(form.blocked.then(|| "block: usize".to_owned()));
-        let (generics, result) = if form.inner {
-            let types: Vec<String> = operands
-                .iter()
-                .map(|(_, passing)| passing.type_text("T"))
-                .collect();
-            parameters.push(format!(
-                "mut inner: impl FnMut({}) -> Result<(), E>",
-                types.join(", ")
-            ));
-            (", E: From<Error>", "Result<(), E>")
+    ) -> Code {
+        let (function, items) = (self.function, self.items);
+        let (mut parameters, mut types) = (Vec::new(), Vec::new());
+        let stores = self.problem().stores.iter().enumerate();
+        for (id, store) in stores.filter(|(_, store)| store.access != Access::Workspace) {
+            let passing = Passing::to(function, store);
+            let (kind, is_mutable) = (
+                items.type_of(passing),
+                passing == Passing::Exclusive && is_mutable(id),
+            );
+            parameters.push(parameter(&self.stores[id], is_mutable, &kind, &body));
+            types.push(kind);
+        }
+        parameters.extend(function.form.is_blocked().then(|| quote!(block: usize)));
+        let (bound, result) = (items.bound(), items.runtime("Result"));
+        let (generics, result) = if function.takes_inner {
+            let error = items.runtime("Error");
+            parameters.push(quote!(mut inner: impl FnMut(#(#types),*) -> #result<(), E>));
+            (quote!(T: #bound, E: From<#error>), quote!(#result<(), E>))
         } else {
-            ("", "Result<()>")
+            (quote!(T: #bound), quote!(#result<()>))
         };
-        let lints = [("unnecessary_wraps", !body.can_fail())];
-        let mut lines = allowances(&lints, parameters.len(), &body);
-        lines.braced(
-            &format!(
-                "{head}<T: {bound}{generics}>({}) -> {result}",
-                parameters.join(", ")
-            ),
-            body,
-        );
-        lines
+        let visibility = function.is_entry.then(|| quote!(pub));
+        let head = quote!(#visibility fn #name<#generics>(#(#parameters),*) -> #result);
+        definition(head, parameters.len(), body)
     }
 }
 
-/// The attributes of a function: its layout is kept, and so are FLAME's names, however alike.
-pub fn allowances(lints: &[(&str, bool)], parameters: usize, body: &Lines) -> Lines {
-    let general = [
-        ("many_single_char_names", body.letters() > 4),
-        ("similar_names", body.mentions("continue_with")),
-        ("too_many_arguments", parameters > 7),
-        ("too_many_lines", body.len() > 80),
+fn has_name(leaves: &[TokenTree], name: &str) -> bool {
+    (leaves.iter()).any(|token| matches!(token, TokenTree::Ident(own) if own == name))
+}
+
+pub fn parameter(name: &Ident, is_mutable: bool, kind: &TokenStream, body: &Code) -> TokenStream {
+    if !has_name(&body.leaves(), &name.to_string()) {
+        let unused = format_ident!("_{name}");
+        return quote!(#unused: #kind);
+    }
+    let mutability = is_mutable.then(|| quote!(mut));
+    quote!(#mutability #name: #kind)
+}
+
+/// A function with its attributes: its layout is kept, and so are FLAME's names, however alike.
+pub fn definition(head: TokenStream, parameters: usize, body: Code) -> Code {
+    let leaves = body.leaves();
+    let letters = ('a'..='z').filter(|letter| has_name(&leaves, &letter.to_string()));
+    let can_fail = (leaves.iter())
+        .any(|token| matches!(token, TokenTree::Punct(mark) if mark.as_char() == '?'));
+    let lints = [
+        (quote!(many_single_char_names), letters.count() > 4),
+        (quote!(similar_names), has_name(&leaves, "continue_with")),
+        (quote!(too_many_arguments), parameters > 7),
+        (quote!(too_many_lines), body.height() > 80),
+        (quote!(unnecessary_wraps), !can_fail),
     ];
-    let allowed = general
-        .iter()
-        .chain(lints)
-        .filter(|(_, is_needed)| *is_needed);
-    let names: Vec<String> = allowed.map(|(lint, _)| format!("clippy::{lint}")).collect();
-    let mut lines =
-        Lines::from_iter((!names.is_empty()).then(|| format!("#[allow({})]", names.join(", "))));
-    lines.push("#[rustfmt::skip]");
-    lines
+    let lints: Vec<TokenStream> = (lints.into_iter())
+        .filter_map(|(lint, is_needed)| is_needed.then_some(lint))
+        .collect();
+    let mut code =
+        Code::from_iter((!lints.is_empty()).then(|| quote!(#[allow(#(clippy::#lints),*)])));
+    code.push(quote!(#[rustfmt::skip]));
+    code.push(Line::Braced(head, body, None));
+    code
 }
 
-fn writes(uses: &[Use], store: StoreId) -> bool {
-    uses.iter()
+fn writes(steps: &[Step<'_>], store: StoreId) -> bool {
+    (steps.iter().flat_map(Step::uses))
         .any(|used| used.is_written && used.block.place == Place::Store(store))
-}
-
-fn joined(steps: Vec<Step>) -> Lines {
-    let mut lines = Lines::default();
-    steps.into_iter().for_each(|step| lines.append(step.lines));
-    lines
 }

@@ -1,69 +1,58 @@
-//! Algorithms as Rust source that calls `flame_runtime`.
+//! A program spelled as Rust that calls `flame_runtime`.
 //!
-//! The source is written as text, since tokens can hold neither comments nor the layout of a grid
-//! of blocks. The macro parses the very text that `flame derive --format rust` prints.
+//! The macro takes the tokens of the very [`Code`] that `flame derive --format rust` prints.
 
 mod checks;
+mod code;
 mod documentation;
 mod function;
 mod items;
+mod kernels;
 mod names;
 mod partitions;
+mod print;
 mod scalars;
 mod scope;
-mod statement;
-mod temporaries;
-mod text;
 
+use proc_macro2::Ident;
+
+pub use code::Code;
 pub use names::Passing;
 
-use crate::{Derivation, Op, Routine, Statement, Variant};
+use crate::derivation::Derivation;
+use crate::program::Program;
 use items::Items;
 
-/// A module with one public function for each of these variants in each of these forms, where
-/// `true` is the blocked form.
-pub fn module(derivation: &Derivation, variants: &[&Variant], forms: &[bool]) -> String {
-    let mut items = Items::new(derivation, variants);
-    for variant in variants {
-        for &blocked in forms {
-            items.export(variant, blocked, false);
-        }
-    }
-    let header = documentation::header(&derivation.specification);
-    format!("{header}\n{}", items.into_source())
+/// A module with one public function for each entry of a program.
+pub fn module(derivation: &Derivation, program: &Program<'_>) -> Code {
+    let mut code = documentation::header(&derivation.specification);
+    code.paragraph(Items::new(&derivation.specification, program).code());
+    code
 }
 
 /// The items that go inside a function under `#[flame_algorithm]`.
 #[derive(Clone, Debug)]
 pub struct Embedded {
     /// The contents of a module.
-    pub source: String,
-    /// The function to call. It takes the [`parameters`], then any block size, then any closure.
-    pub entry: String,
-    /// With a closure, the function that it can fall back on.
-    pub unblocked: Option<String>,
-    /// What the algorithm is, as lines of Markdown.
+    pub code: Code,
+    /// The name of each function of the program. An entry takes the [`parameters`], then any block
+    /// size, then any closure.
+    pub functions: Vec<Ident>,
+    /// What the first is, as lines of Markdown.
     pub documentation: Vec<String>,
     /// A section of Markdown about its errors.
     pub errors: Vec<String>,
 }
 
-/// One algorithm. With `inner`, a closure solves the subproblems that are the operation itself.
-pub fn embedded(
-    derivation: &Derivation,
-    variant: &Variant,
-    blocked: bool,
-    inner: bool,
-) -> Embedded {
-    let mut items = Items::new(derivation, &[variant]);
-    let entry = items.export(variant, blocked, inner);
-    let unblocked = inner.then(|| items.export(variant, false, false));
+/// A program for the macro.
+pub fn embedded(derivation: &Derivation, program: &Program<'_>) -> Embedded {
+    let (specification, first) = (&derivation.specification, &program.functions[0]);
+    let items = Items::new(specification, program);
     Embedded {
-        source: items.into_source(),
-        entry,
-        unblocked,
-        documentation: documentation::variant(&derivation.specification, variant, blocked, true),
-        errors: documentation::errors(&variant.routine, blocked),
+        code: items.code(),
+        functions: items.functions,
+        documentation: documentation::function(specification, first, true),
+        errors: documentation::errors(first),
     }
 }
 
@@ -73,24 +62,6 @@ pub fn parameters(derivation: &Derivation) -> Vec<(String, Passing)> {
     let mut names = names::Names::default();
     stores
         .iter()
-        .map(|store| (names.claim(&store.name), Passing::of(store)))
+        .map(|store| (names.claim(&store.name).to_string(), Passing::of(store)))
         .collect()
-}
-
-/// Whether the blocked algorithm has a subproblem that is the operation itself.
-pub fn takes_inner(routine: &Routine) -> bool {
-    let updates = &routine.blocked.updates;
-    updates
-        .iter()
-        .any(|update| own_subproblem(update).is_some())
-}
-
-fn own_subproblem(statement: &Statement) -> Option<&[crate::Block]> {
-    match &statement.op {
-        Op::Call {
-            callee: crate::Callee::Itself,
-            arguments,
-        } => Some(arguments),
-        _ => statement.as_operation.as_deref(),
-    }
 }

@@ -2,25 +2,25 @@
 
 use std::collections::HashSet;
 
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::notation::unused_name;
-use crate::{Access, Store};
+use crate::problem::{Access, Axis, Store};
+use crate::program::Function;
 
-/// What may be imported from `flame_runtime::kernels`, in the order of an import.
-pub const KERNELS: &str = "Source Target axpy copy diag_mul diag_solve dot fill gemm gemmt gemv \
-    ger her her2 her2k herk iamax inv_scal scal shift_diagonal solve_small sqrt_pivot swap_rows \
+/// The functions that may be imported from `flame_runtime::kernels`.
+const KERNELS: &str = "axpy copy diag_mul diag_solve dot fill gemm gemmt gemv ger her her2 her2k \
+    herk iamax inv_scal nonzero scal shift_diagonal solve_small sqrt_entry sqrt_pivot swap_rows \
     symm symv syr syr2 syr2k syrk trmm trmv trsm trsv";
-/// What may be imported from `flame_runtime`.
-pub const TYPES: &str = "Diag Error FlaObj FlaRef Matrix Partition1x2 Partition2x1 Partition2x2 \
-    Real Result Scalar Side Uplo Workspace";
 const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield";
 /// The names that the generated code gives to things of its own.
-const OWN: &str = "block check_operands coefficients divisor inner nonzero pivot size solution";
+const OWN: &str = "block check_operands coefficients divisor inner pivot size solution";
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi \
     omicron pi rho sigma sigma tau upsilon phi chi psi omega";
 
@@ -30,7 +30,7 @@ pub struct Names(HashSet<String>);
 
 impl Names {
     /// An identifier like `wanted` that means nothing else.
-    pub fn claim(&mut self, wanted: &str) -> String {
+    pub fn claim(&mut self, wanted: &str) -> Ident {
         let is_taken = |name: &str| {
             let reserved = [KERNELS, KEYWORDS, OWN];
             self.0.contains(name)
@@ -44,7 +44,7 @@ impl Names {
             name = unused_name(&format!("{name}_"), is_taken);
         }
         self.0.insert(name.clone());
-        name
+        format_ident!("{name}")
     }
 }
 
@@ -92,12 +92,19 @@ impl Passing {
         match (store.rows, store.columns, store.access) {
             (None, None, Access::Read) => Passing::Value,
             (None, None, Access::Update | Access::Write) => Passing::Reference,
-            _ => Passing::in_helper(store),
+            _ => Passing::as_view(store),
         }
     }
 
     /// A helper takes even a scalar as a view, which knows its place in the whole matrix.
-    pub(super) fn in_helper(store: &Store) -> Passing {
+    pub(super) fn to(function: &Function<'_>, store: &Store) -> Passing {
+        match function.variant {
+            Some(_) => Passing::of(store),
+            None => Passing::as_view(store),
+        }
+    }
+
+    fn as_view(store: &Store) -> Passing {
         match store.access {
             _ if store.pivots => Passing::Pivots,
             Access::Read => Passing::Shared,
@@ -105,22 +112,37 @@ impl Passing {
         }
     }
 
-    /// The type, for entries of the type `scalar`.
-    pub fn type_text(self, scalar: &str) -> String {
-        match self {
-            Passing::Shared => format!("FlaRef<'_, {scalar}>"),
-            Passing::Exclusive => format!("FlaObj<'_, {scalar}>"),
-            Passing::Value => scalar.to_owned(),
-            Passing::Reference => format!("&mut {scalar}"),
-            Passing::Pivots => "&mut [usize]".to_owned(),
-        }
+    /// The type, for entries of the type `T`. The type of a view is named by `view`.
+    pub(super) fn type_with(self, view: impl Fn(&str) -> Ident) -> TokenStream {
+        let view = match self {
+            Passing::Shared => view("FlaRef"),
+            Passing::Exclusive => view("FlaObj"),
+            Passing::Value => return quote!(T),
+            Passing::Reference => return quote!(&mut T),
+            Passing::Pivots => return quote!(&mut [usize]),
+        };
+        quote!(#view<'_, T>)
     }
 
-    /// The rows (axis 0) or columns (axis 1) of the variable `name`.
-    pub(super) fn length(self, name: &str, axis: usize) -> String {
+    /// The type as a message shows it.
+    pub fn type_text(self) -> String {
+        super::print::one_line(&self.type_with(|view| format_ident!("{view}")))
+    }
+
+    /// The rows or columns of something that is held in this way.
+    pub fn length(self, held: &impl ToTokens, axis: Axis) -> TokenStream {
         match self {
-            Passing::Pivots => format!("{name}.len()"),
-            _ => format!("{name}.{}()", ["nrows", "ncols"][axis]),
+            Passing::Pivots => quote!(#held.len()),
+            _ => axis.of(quote!(#held.nrows()), quote!(#held.ncols())),
         }
+    }
+}
+
+/// `let`, or `let mut`.
+pub fn binding(is_mutable: bool) -> TokenStream {
+    if is_mutable {
+        quote!(let mut)
+    } else {
+        quote!(let)
     }
 }

@@ -1,149 +1,185 @@
 //! Arithmetic on 1 x 1 blocks.
 
 use num_traits::{One, Signed};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
 
+use super::code::Code;
 use super::names::Passing;
 use super::scope::Scope;
-use super::text::Lines;
+use crate::algorithm::Coefficient;
 use crate::notation::Number;
-use crate::{Block, Coefficient, Read};
+use crate::partition::{Block, Read};
+use crate::program::Divisor;
 
-/// An expression of type `T`.
+/// An expression, and the same in a form on which a method can be called.
 pub struct Value {
-    pub text: String,
-    /// A method can be called on it without brackets.
-    is_atom: bool,
+    tokens: TokenStream,
+    receiver: TokenStream,
 }
 
 impl Value {
-    fn atom(text: String) -> Value {
+    fn atom(tokens: TokenStream) -> Value {
         Value {
-            text,
-            is_atom: true,
+            receiver: tokens.clone(),
+            tokens,
         }
     }
 
-    fn compound(text: String) -> Value {
+    fn compound(tokens: TokenStream) -> Value {
         Value {
-            text,
-            is_atom: false,
+            receiver: quote!((#tokens)),
+            tokens,
         }
     }
 
-    fn call(self, method: &str) -> Value {
-        Value::atom(match self.text.strip_prefix('*') {
-            _ if self.is_atom => format!("{}.{method}", self.text),
-            Some(reference) if !reference.contains(' ') => format!("{reference}.{method}"),
-            _ => format!("({}).{method}", self.text),
-        })
+    fn call(self, method: &TokenStream) -> Value {
+        let receiver = self.receiver;
+        Value::atom(quote!(#receiver.#method))
     }
+}
 
-    pub fn over(self, divisor: &str) -> Value {
-        self.call(&format!("robust_div({divisor})"))
+impl ToTokens for Value {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        self.tokens.to_tokens(tokens);
     }
 }
 
 impl Scope<'_> {
-    pub fn value(&mut self, block: Block) -> Value {
-        Value {
-            text: self.entry(block, false),
-            is_atom: self.passing(block) != Passing::Reference,
+    pub fn value(&self, block: Block) -> Value {
+        match self.passing(block) {
+            Passing::Reference => Value {
+                tokens: self.entry(block),
+                receiver: self.variable(block).to_token_stream(),
+            },
+            _ => Value::atom(self.entry(block)),
         }
     }
 
-    /// With `is_divisor`, a zero is an error.
-    fn factor(&mut self, read: Read, is_divisor: bool) -> Value {
-        let value = match self.passing(read.block) {
-            _ if !is_divisor => self.value(read.block),
-            Passing::Shared | Passing::Exclusive => {
-                Value::atom(format!("{}.pivot()?", self.named(read.block, false)))
-            }
-            _ => Value::atom(format!("nonzero({}, &[])?", self.entry(read.block, false))),
+    /// The entry of a 1 x 1 block, or an error if it is zero.
+    pub fn pivot(&self, block: Block) -> TokenStream {
+        if let (Passing::Shared | Passing::Exclusive, name) =
+            (self.passing(block), self.variable(block))
+        {
+            return quote!(#name.pivot()?);
+        }
+        let (nonzero, entry) = (self.items.kernel("nonzero"), self.entry(block));
+        quote!(#nonzero(#entry, &[])?)
+    }
+
+    fn factor(&self, read: Read, is_divisor: bool) -> Value {
+        let value = if is_divisor {
+            Value::atom(self.pivot(read.block))
+        } else {
+            self.value(read.block)
         };
-        if read.flipped && self.algorithm.problem().flavour.conjugates() {
-            value.call("conj()")
+        if read.flipped && self.problem().flavour.conjugates() {
+            value.call(&quote!(conj()))
         } else {
             value
         }
     }
 
     /// A coefficient without its sign.
-    fn magnitude(&mut self, alpha: &Coefficient, is_divisor: bool) -> Value {
+    fn magnitude(&self, alpha: &Coefficient, is_divisor: bool) -> Value {
         let number = alpha.number.abs();
-        let mut factors: Vec<Value> = (!number.is_one())
-            .then(|| constant(number))
-            .into_iter()
-            .collect();
-        factors.extend(
-            alpha
-                .factors
-                .iter()
-                .map(|&read| self.factor(read, is_divisor)),
-        );
-        let product = factors
-            .into_iter()
-            .reduce(|left, right| Value::compound(format!("{} * {}", left.text, right.text)))
-            .unwrap_or_else(|| Value::atom("T::ONE".to_owned()));
-        let divide = |value: Value, &read: &Read| value.over(&self.factor(read, true).text);
-        alpha.divisors.iter().fold(product, divide)
+        let shown =
+            (!number.is_one() || alpha.factors.is_empty()).then(|| constant(number, &quote!(T)));
+        let factors = alpha
+            .factors
+            .iter()
+            .map(|&read| self.factor(read, is_divisor));
+        let product = (shown.into_iter().chain(factors))
+            .reduce(|left, right| Value::compound(quote!(#left * #right)));
+        let divide = |value: Value, &read: &Read| {
+            let divisor = self.factor(read, true);
+            value.call(&quote!(robust_div(#divisor)))
+        };
+        alpha.divisors.iter().fold(
+            product.expect("the number is shown if nothing else is"),
+            divide,
+        )
     }
 
-    fn signed_sum(&mut self, terms: &[Coefficient], is_divisor: bool) -> Value {
-        let mut sum: Option<Value> = None;
-        for term in terms {
+    fn signed_sum(&self, terms: &[Coefficient], is_divisor: bool) -> Value {
+        let add = |sum: Option<Value>, term: &Coefficient| {
             let magnitude = self.magnitude(term, is_divisor);
-            sum = Some(match (sum, term.number.is_negative()) {
+            Some(match (sum, term.number.is_negative()) {
                 (None, false) => magnitude,
-                (None, true) => Value::compound(format!("-{}", magnitude.text)),
-                (Some(sum), false) => Value::compound(format!("{} + {}", sum.text, magnitude.text)),
-                (Some(sum), true) => Value::compound(format!("{} - {}", sum.text, magnitude.text)),
-            });
-        }
-        sum.unwrap_or_else(|| Value::atom("T::ZERO".to_owned()))
+                (sum, true) => Value::compound(quote!(#sum - #magnitude)),
+                (sum, false) => Value::compound(quote!(#sum + #magnitude)),
+            })
+        };
+        (terms.iter().fold(None, add)).unwrap_or_else(|| Value::atom(quote!(T::ZERO)))
     }
 
-    pub fn sum(&mut self, terms: &[Coefficient]) -> Value {
+    pub fn sum(&self, terms: &[Coefficient]) -> Value {
         self.signed_sum(terms, false)
     }
 
-    pub fn coefficient(&mut self, alpha: &Coefficient) -> String {
-        self.sum(std::slice::from_ref(alpha)).text
+    pub fn coefficient(&self, alpha: &Coefficient) -> Value {
+        self.sum(std::slice::from_ref(alpha))
     }
 
     /// A coefficient that is known to be real, as a `T::Real`.
-    pub fn real_coefficient(&mut self, alpha: &Coefficient) -> String {
-        if alpha.factors.is_empty() && alpha.divisors.is_empty() {
-            self.coefficient(alpha).replace("T::", "T::Real::")
-        } else {
-            self.sum(std::slice::from_ref(alpha)).call("re()").text
+    pub fn real_coefficient(&self, alpha: &Coefficient) -> Value {
+        if alpha.reads().next().is_some() {
+            return self.coefficient(alpha).call(&quote!(re()));
         }
+        let sign = alpha.number.is_negative().then(|| quote!(-));
+        let magnitude = constant(alpha.number.abs(), &quote!(T::Real));
+        Value::compound(quote!(#sign #magnitude))
     }
 
-    /// A sum that is checked not to be zero, which may take a line of its own.
-    pub fn divisor(&mut self, terms: &[Coefficient], lines: &mut Lines) -> String {
-        if terms.len() == 1 {
-            return self.signed_sum(terms, true).text;
-        }
-        let mut entries: Vec<String> = Vec::new();
-        for read in terms.iter().flat_map(|term| &term.factors) {
-            let is_view = matches!(
-                self.passing(read.block),
-                Passing::Shared | Passing::Exclusive
-            );
-            let entry = is_view.then(|| self.shared(read.block));
-            entries.extend(entry.filter(|entry| !entries.contains(entry)));
-        }
-        let sum = self.sum(terms).text;
-        lines.push(format!(
-            "let divisor = nonzero({sum}, &[{}])?;",
-            entries.join(", ")
-        ));
-        "divisor".to_owned()
+    /// A divisor that is checked not to be zero, which may take a line of its own.
+    pub fn divisor(&self, divisor: &Divisor, code: &mut Code) -> TokenStream {
+        let is_view =
+            |&block: &Block| matches!(self.passing(block), Passing::Shared | Passing::Exclusive);
+        let entries =
+            (divisor.entries().into_iter().filter(is_view)).map(|block| self.shared(block));
+        code.push(match divisor {
+            Divisor::Entry(_) => return self.signed_sum(divisor.terms(), true).tokens,
+            Divisor::Sum(terms) => {
+                let (nonzero, sum) = (self.items.kernel("nonzero"), self.sum(terms));
+                quote!(let divisor = #nonzero(#sum, &[#(#entries),*])?;)
+            }
+            Divisor::Products(terms) => {
+                let products = terms.iter().map(|term| {
+                    let factors = term
+                        .split()
+                        .into_iter()
+                        .map(|factor| self.coefficient(&factor));
+                    quote!(&[#(#factors),*])
+                });
+                let kind = self.items.kernel("Divisor");
+                quote!(let divisor = #kind::new(&[#(#products),*], &[#(#entries),*])?;)
+            }
+        });
+        quote!(divisor)
+    }
+
+    /// `target := value / over`.
+    pub fn assign_quotient(&self, target: Block, value: Value, over: &Divisor, code: &mut Code) {
+        let divisor = self.divisor(over, code);
+        let quotient = match over {
+            Divisor::Entry(_) | Divisor::Sum(_) => value.call(&quote!(robust_div(#divisor))).tokens,
+            Divisor::Products(_) => quote!(#divisor.divide(#value)),
+        };
+        code.push(self.assign(target, &quote!(= #quotient)));
+    }
+
+    /// `change` is an assignment's operator and right side.
+    fn assign(&self, target: Block, change: &TokenStream) -> TokenStream {
+        let (declaration, place) = (self.declaration.take(), self.entry(target));
+        quote!(#declaration #place #change;)
     }
 
     /// `target := sum of terms`, with `+=`, `-=` or `*=` where one of them says the same.
-    pub fn assign_sum(&mut self, target: Block, terms: &[Coefficient]) -> String {
-        let place = self.entry(target, true);
+    pub fn assign_sum(&self, target: Block, terms: &[Coefficient]) -> TokenStream {
+        let with = |operator: TokenStream, terms: &[Coefficient]| {
+            let sum = self.sum(terms);
+            self.assign(target, &quote!(#operator #sum))
+        };
         let reads_target = |term: &Coefficient| term.reads().any(|read| read.block == target);
         let is_target = |read: &Read| read.block == target && !read.flipped;
         if let Some((first, rest)) = terms.split_first()
@@ -152,60 +188,69 @@ impl Scope<'_> {
             let mut by = first.clone();
             by.factors.remove(at);
             if rest.is_empty() && !reads_target(&by) && by.divisors.is_empty() {
-                return format!("{place} *= {};", self.coefficient(&by));
+                return with(quote!(*=), &[by]);
             }
             if by.is_one() && !rest.iter().any(reads_target) {
                 if rest[0].number.is_positive() {
-                    return format!("{place} += {};", self.sum(rest).text);
+                    return with(quote!(+=), rest);
                 }
                 let negated: Vec<Coefficient> =
                     rest.iter().cloned().map(Coefficient::negated).collect();
-                return format!("{place} -= {};", self.sum(&negated).text);
+                return with(quote!(-=), &negated);
             }
         }
-        format!("{place} = {};", self.sum(terms).text)
+        with(quote!(=), terms)
     }
 
     /// `target := alpha * product`, plus `target` with `accumulate`.
     pub fn assign_product(
-        &mut self,
+        &self,
         target: Block,
         alpha: &Coefficient,
-        product: &str,
+        product: &TokenStream,
         accumulate: bool,
-    ) -> String {
-        let place = self.entry(target, true);
-        let term = if alpha.is_sign() {
-            product.to_owned()
-        } else {
-            format!("{} * {product}", self.magnitude(alpha, false).text)
+    ) -> TokenStream {
+        let scale = (!alpha.is_sign())
+            .then(|| self.magnitude(alpha, false))
+            .into_iter();
+        let (place, reads_target) = (
+            self.entry(target),
+            alpha.reads().any(|read| read.block == target),
+        );
+        let operator = match (accumulate, reads_target, alpha.number.is_negative()) {
+            (false, _, false) => quote!(=),
+            (false, _, true) => quote!(= -),
+            (true, false, false) => quote!(+=),
+            (true, false, true) => quote!(-=),
+            (true, true, false) => quote!(= #place +),
+            (true, true, true) => quote!(= #place -),
         };
-        let sign = if alpha.number.is_negative() { "-" } else { "+" };
-        if !accumulate {
-            format!("{place} = {}{term};", sign.trim_start_matches('+'))
-        } else if alpha.reads().any(|read| read.block == target) {
-            format!("{place} = {place} {sign} {term};")
-        } else {
-            format!("{place} {sign}= {term};")
-        }
+        let factors = scale.map(|scale| scale.tokens).chain([product.clone()]);
+        let term = factors.reduce(|scale, product| quote!(#scale * #product));
+        self.assign(target, &quote!(#operator #term))
     }
 }
 
-fn constant(number: Number) -> Value {
-    let denominator = (!number.is_integer()).then(|| format!(" / {}", literal(*number.denom())));
-    Value::atom(format!(
-        "T::from_f64({}{})",
-        literal(*number.numer()),
-        denominator.unwrap_or_default()
-    ))
+/// A positive number of the type `kind`.
+fn constant(number: Number, kind: &TokenStream) -> Value {
+    let numerator = literal(*number.numer());
+    let denominator = (!number.is_integer())
+        .then(|| literal(*number.denom()))
+        .into_iter();
+    Value::atom(if number.is_one() {
+        quote!(#kind::ONE)
+    } else {
+        quote!(#kind::from_f64(#numerator #(/ #denominator)*))
+    })
 }
 
 /// The nearest `f64`, with its digits in groups if there are many.
-fn literal(integer: i128) -> String {
+fn literal(integer: i128) -> proc_macro2::Literal {
     let digits = (integer as f64).to_string();
     let is_break = |at: usize| digits.len() > 4 && at > 0 && (digits.len() - at).is_multiple_of(3);
     let grouped = digits
         .char_indices()
         .flat_map(|(at, digit)| is_break(at).then_some('_').into_iter().chain([digit]));
-    grouped.chain(".0".chars()).collect()
+    let text: String = grouped.chain(".0".chars()).collect();
+    text.parse().expect("digits and a point are a literal")
 }

@@ -1,231 +1,246 @@
 //! The variables of one function: what each block is called, and how it is read and written.
 
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 
-use super::function::Form;
-use super::names::{Names, Passing};
-use crate::notation::{Expr, ExprKind, Symbol};
-use crate::{Algorithm, Block, DimId, Extent, Half, Place, Read, Region, Store, Structure, Target};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
 
-/// A block that a statement names.
-#[derive(Clone, Copy, Debug)]
-pub struct Use {
-    pub block: Block,
-    pub is_written: bool,
-}
+use super::items::Items;
+use super::names::{Names, Passing};
+use crate::algorithm::Algorithm;
+use crate::notation::{Expr, ExprKind, Symbol};
+use crate::partition::{Block, Place, Read, Target};
+use crate::problem::{DimId, Extent, Problem};
+use crate::program::{Function, Length};
+use crate::structure::{Half, Region, Structure};
 
 pub struct Scope<'a> {
+    pub items: &'a Items<'a>,
+    pub function: &'a Function<'a>,
     pub algorithm: &'a Algorithm,
-    pub form: Form,
-    pub names: Names,
-    pub stores: Vec<String>,
+    pub stores: Vec<Ident>,
+    pub buffers: Vec<Ident>,
     /// The dimensions that have been asked for.
-    pub dimensions: BTreeMap<DimId, String>,
-    /// The blocks that have been asked for since this was last taken.
-    pub uses: Vec<Use>,
-    blocks: HashMap<Block, String>,
+    pub dimensions: RefCell<BTreeMap<DimId, Ident>>,
+    /// The `let` that the next assignment to a scalar needs.
+    pub declaration: Cell<Option<TokenStream>>,
+    pub names: RefCell<Names>,
+    blocks: RefCell<HashMap<Block, Ident>>,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(algorithm: &'a Algorithm, form: Form, mut names: Names) -> Scope<'a> {
-        let stores = &algorithm.problem().stores;
+    pub fn new(items: &'a Items<'a>, function: &'a Function<'a>) -> Scope<'a> {
+        let (algorithm, mut names) = (function.algorithm(), items.names.clone());
         Scope {
+            items,
+            function,
             algorithm,
-            form,
-            stores: stores
-                .iter()
+            stores: (function.problem().stores.iter())
                 .map(|store| names.claim(&store.name))
                 .collect(),
-            names,
-            dimensions: BTreeMap::new(),
-            uses: Vec::new(),
-            blocks: HashMap::new(),
+            buffers: (1..=function.buffers)
+                .map(|number| names.claim(&format!("workspace{number}")))
+                .collect(),
+            dimensions: RefCell::default(),
+            declaration: Cell::default(),
+            names: names.into(),
+            blocks: RefCell::default(),
         }
     }
 
-    pub fn store_passing(&self, store: &Store) -> Passing {
-        if self.form.helper {
-            Passing::in_helper(store)
-        } else {
-            Passing::of(store)
-        }
+    pub fn problem(&self) -> &Problem {
+        self.function.problem()
     }
 
     pub fn passing(&self, block: Block) -> Passing {
         match block.place {
-            Place::Store(id) => self.store_passing(&self.algorithm.problem().stores[id]),
+            Place::Store(id) => Passing::to(self.function, &self.problem().stores[id]),
             Place::Temporary(_) if self.algorithm.thirds.is_scalar(block) => Passing::Value,
             Place::Temporary(_) => Passing::Exclusive,
         }
     }
 
-    pub fn dimension(&mut self, id: DimId) -> String {
-        let name = &self.algorithm.problem().dimensions[id].name;
-        self.dimensions
-            .entry(id)
-            .or_insert_with(|| self.names.claim(name))
-            .clone()
+    pub fn length(&self, length: Length) -> TokenStream {
+        match length {
+            Length::One => quote!(1),
+            Length::Dimension(id) => {
+                let mut dimensions = self.dimensions.borrow_mut();
+                let claim = || {
+                    self.names
+                        .borrow_mut()
+                        .claim(&self.problem().dimensions[id].name)
+                };
+                let name = dimensions.entry(id).or_insert_with(claim);
+                quote!(#name)
+            }
+            Length::Side(block, axis) => {
+                let (view, passing) = self.receiver(block);
+                passing.length(&view, axis)
+            }
+        }
     }
 
     /// The variable that holds a block, or the whole store of which it is the leading square.
-    pub fn variable(&mut self, block: Block) -> String {
+    pub fn variable(&self, block: Block) -> Ident {
         let wanted = match block.place {
             Place::Store(id) if !is_part(block) => return self.stores[id].clone(),
             Place::Store(id) => block_name(&self.stores[id], &self.algorithm.block_expr(block)),
             Place::Temporary(_) => self.algorithm.block_expr(block).to_string(),
         };
+        let claim = || self.names.borrow_mut().claim(&wanted);
         self.blocks
+            .borrow_mut()
             .entry(block)
-            .or_insert_with(|| self.names.claim(&wanted))
+            .or_insert_with(claim)
             .clone()
     }
 
-    pub fn named(&mut self, block: Block, is_written: bool) -> String {
-        self.uses.push(Use { block, is_written });
-        self.variable(block)
-    }
-
     /// The arguments of `submatrix`, if the block is only the leading square of a trapezoid.
-    fn leading_ranges(&mut self, block: Block) -> Option<String> {
+    fn leading_ranges(&self, block: Block) -> Option<TokenStream> {
         let Place::Store(id) = block.place else {
             return None;
         };
         (!is_part(block) && block != self.algorithm.thirds.whole(id)).then(|| {
-            let ends = [block.rows, block.columns]
-                .map(|extent| extent.dimension().map(|id| self.dimension(id)));
-            ends.map(|end| format!("..{}", end.unwrap_or_default()))
-                .join(", ")
+            let end = |extent: Extent| {
+                extent
+                    .dimension()
+                    .map(|id| self.length(Length::Dimension(id)))
+            };
+            let [rows, columns] = [block.rows, block.columns].map(end);
+            quote!(..#rows, ..#columns)
         })
     }
 
     /// Something that has the reading methods of a view, and how it is held.
-    pub fn receiver(&mut self, block: Block) -> (String, Passing) {
-        let name = self.named(block, false);
-        match (self.leading_ranges(block), self.passing(block)) {
-            (Some(ranges), _) => (format!("{name}.submatrix({ranges})"), Passing::Shared),
-            (None, Passing::Value) => (format!("FlaRef::from(&{name})"), Passing::Shared),
-            (None, Passing::Reference) => (format!("FlaRef::from(&*{name})"), Passing::Shared),
-            (None, passing) => (name, passing),
-        }
+    pub fn receiver(&self, block: Block) -> (TokenStream, Passing) {
+        let name = self.variable(block);
+        let held = match (self.leading_ranges(block), self.passing(block)) {
+            (Some(ranges), _) => return (quote!(#name.submatrix(#ranges)), Passing::Shared),
+            (None, Passing::Value | Passing::Reference) => self.entry(block),
+            (None, passing) => return (quote!(#name), passing),
+        };
+        let view = self.items.runtime("FlaRef");
+        (quote!(#view::from(&#held)), Passing::Shared)
     }
 
     /// A block as a `FlaRef`.
-    pub fn shared(&mut self, block: Block) -> String {
+    pub fn shared(&self, block: Block) -> TokenStream {
         match self.receiver(block) {
-            (name, Passing::Exclusive) => format!("{name}.rb()"),
+            (name, Passing::Exclusive) => quote!(#name.rb()),
             (name, _) => name,
         }
     }
 
     /// A block as a `FlaObj`.
-    pub fn exclusive(&mut self, block: Block) -> String {
-        let name = self.named(block, true);
+    pub fn exclusive(&self, block: Block) -> TokenStream {
+        let name = self.variable(block);
         match (self.leading_ranges(block), self.passing(block)) {
-            (Some(ranges), _) => format!("{name}.rb_mut().into_submatrix({ranges})"),
-            (None, Passing::Exclusive) => format!("{name}.rb_mut()"),
-            _ => format!("FlaObj::from({})", self.output(block)),
+            (Some(ranges), _) => quote!(#name.rb_mut().into_submatrix(#ranges)),
+            (None, Passing::Exclusive) => quote!(#name.rb_mut()),
+            _ => {
+                let (view, output) = (self.items.runtime("FlaObj"), self.output(block));
+                quote!(#view::from(#output))
+            }
         }
     }
 
     /// A block for a kernel to write.
-    pub fn output(&mut self, block: Block) -> String {
-        if self.leading_ranges(block).is_some() {
-            return self.exclusive(block);
+    pub fn output(&self, block: Block) -> TokenStream {
+        match (
+            self.leading_ranges(block),
+            self.passing(block),
+            self.variable(block),
+        ) {
+            (Some(_), ..) => self.exclusive(block),
+            (None, Passing::Reference, name) => quote!(&mut *#name),
+            (None, _, name) => quote!(&mut #name),
         }
-        let star = if self.passing(block) == Passing::Reference {
-            "*"
-        } else {
-            ""
-        };
-        format!("&mut {star}{}", self.named(block, true))
     }
 
     /// A region for a kernel to write, in as many pieces as that takes.
-    pub fn outputs(&mut self, Target { block, region }: Target) -> Vec<String> {
-        if region == Region::EMPTY {
-            return Vec::new();
-        }
-        let output = self.output(block);
-        let diag = if region.on { "NonUnit" } else { "Unit" };
-        let triangle =
-            |half: Half| format!("Target::triangle({output}, {}, Diag::{diag})", uplo(half));
+    pub fn outputs(&self, Target { block, region }: Target) -> Vec<TokenStream> {
+        let (output, target) = (self.output(block), || self.items.kernel("Target"));
+        let triangle = |half: Half| {
+            let (target, uplo, diag) = (target(), self.uplo(half), self.items.runtime("Diag"));
+            let kind = if region.on {
+                quote!(NonUnit)
+            } else {
+                quote!(Unit)
+            };
+            quote!(#target::triangle(#output, #uplo, #diag::#kind))
+        };
         match region {
             Region::FULL => vec![output],
-            Region::DIAGONAL => vec![format!("Target::diagonal({output})")],
-            _ => [(region.below, Half::Lower), (region.above, Half::Upper)]
-                .into_iter()
-                .filter(|&(is_written, _)| is_written)
-                .map(|(_, half)| triangle(half))
-                .collect(),
+            Region::DIAGONAL => {
+                let target = target();
+                vec![quote!(#target::diagonal(#output))]
+            }
+            _ => region.halves().map(triangle).collect(),
         }
     }
 
     /// The entry of a 1 x 1 block, as a place.
-    pub fn entry(&mut self, block: Block, is_written: bool) -> String {
-        let name = self.named(block, is_written);
-        match self.passing(block) {
-            Passing::Value => name,
-            Passing::Reference => format!("*{name}"),
-            _ => format!("{name}[0]"),
+    pub fn entry(&self, block: Block) -> TokenStream {
+        match (self.passing(block), self.variable(block)) {
+            (Passing::Value, name) => quote!(#name),
+            (Passing::Reference, name) => quote!(*#name),
+            (_, name) => quote!(#name[0]),
         }
     }
 
     /// A block for a function that takes it in this way.
-    pub fn argument(&mut self, block: Block, passing: Passing) -> String {
+    pub fn argument(&self, block: Block, passing: Passing) -> TokenStream {
+        let (name, entry) = (self.variable(block), self.entry(block));
         match passing {
             Passing::Shared => self.shared(block),
             Passing::Exclusive => self.exclusive(block),
-            Passing::Value => self.entry(block, false),
-            Passing::Reference if self.passing(block) != Passing::Reference => {
-                format!("&mut {}", self.entry(block, true))
-            }
-            Passing::Reference | Passing::Pivots => self.named(block, true),
+            Passing::Value => entry,
+            Passing::Reference if self.passing(block) != Passing::Reference => quote!(&mut #entry),
+            Passing::Reference | Passing::Pivots => quote!(#name),
         }
     }
 
-    /// An operand for a kernel to read.
-    pub fn operand(&mut self, read: Read) -> String {
-        self.oriented(read, false)
-    }
-
-    /// An operand, or its plain transpose.
-    pub fn oriented(&mut self, read: Read, transposed: bool) -> String {
-        let conjugates = self.algorithm.problem().flavour.conjugates();
+    /// An operand for a kernel to read, or its plain transpose.
+    pub fn operand(&self, read: Read, transposed: bool) -> TokenStream {
+        let conjugates = self.problem().flavour.conjugates();
         let flipped = read.flipped && !matches!(read.structure, Structure::Symmetric(_));
         let turn = match (flipped != transposed, flipped && conjugates) {
-            (false, false) => "",
-            (false, true) => ".conj()",
-            (true, false) => ".t()",
-            (true, true) => ".h()",
+            (false, false) => None,
+            (false, true) => Some(quote!(.conj())),
+            (true, false) => Some(quote!(.t())),
+            (true, true) => Some(quote!(.h())),
         };
         let (name, passing) = self.receiver(read.block);
-        let view = match read.structure {
+        let lend = (turn.is_none() && passing == Passing::Exclusive).then(|| quote!(&));
+        match read.structure {
+            Structure::General => quote!(#lend #name #turn),
+            Structure::Diagonal => {
+                let source = self.items.kernel("Source");
+                quote!(#source::diagonal(#lend #name #turn))
+            }
             Structure::Triangular { half, unit } => {
                 let half = if half == Half::Lower {
                     "lower"
                 } else {
                     "upper"
                 };
-                format!("{name}.{}{half}(){turn}", if unit { "unit_" } else { "" })
+                let triangle = format_ident!("{}{half}", if unit { "unit_" } else { "" });
+                quote!(#name.#triangle() #turn)
             }
-            Structure::Symmetric(half) if conjugates => {
-                format!("{name}.hermitian({}){turn}", uplo(half))
-            }
-            Structure::Symmetric(half) => format!("{name}.symmetric({})", uplo(half)),
-            _ if turn.is_empty() && passing == Passing::Exclusive => format!("&{name}"),
-            _ => format!("{name}{turn}"),
-        };
-        match read.structure {
-            Structure::Diagonal => format!("Source::diagonal({view})"),
-            _ => view,
+            Structure::Symmetric(half) => match self.uplo(half) {
+                uplo if conjugates => quote!(#name.hermitian(#uplo) #turn),
+                uplo => quote!(#name.symmetric(#uplo)),
+            },
         }
     }
-}
 
-pub fn uplo(half: Half) -> &'static str {
-    match half {
-        Half::Lower => "Uplo::Lower",
-        Half::Upper => "Uplo::Upper",
+    pub fn uplo(&self, half: Half) -> TokenStream {
+        let (uplo, half) = (
+            self.items.runtime("Uplo"),
+            format_ident!("{}", format!("{half:?}")),
+        );
+        quote!(#uplo::#half)
     }
 }
 
@@ -236,17 +251,17 @@ pub fn is_part(block: Block) -> bool {
 }
 
 /// A panel is named by its first and last blocks, as in a loop that is written by hand.
-fn block_name(store: &str, block: &Expr) -> String {
-    let subscript = |block: Option<&&Expr>| match block.map(|block| &block.kind) {
-        Some(ExprKind::Name(Symbol { subscript, .. })) => subscript.clone(),
+fn block_name(store: &Ident, block: &Expr) -> String {
+    let subscript = |block: &Expr| match &block.kind {
+        ExprKind::Name(Symbol { subscript, .. }) => subscript.clone(),
         _ => String::new(),
     };
     match block.children().as_slice() {
         [] => block.to_string(),
-        blocks => format!(
+        all => format!(
             "{store}{}_{}",
-            subscript(blocks.first()),
-            subscript(blocks.last())
+            subscript(all[0]),
+            subscript(all[all.len() - 1])
         ),
     }
 }

@@ -7,12 +7,11 @@ use std::collections::HashMap;
 pub(crate) use task::Helpers;
 use task::{Lowered, Lowering};
 
-use crate::algorithm::{Algorithm, Kernel, Op, Routine, Statement, Temporary};
+use crate::algorithm::{Algorithm, Op, Routine, Statement, Temporary};
 use crate::diagnostic::Diagnostic;
 use crate::invariant::{Invariant, Split, Stage};
 use crate::notation::{Symbol, block_stem, unused_name};
-use crate::partition::{Block, Layout, Place};
-use crate::structure::Region;
+use crate::partition::{Block, Layout};
 
 /// Makes the algorithms of one split, lowering each task only once.
 pub(crate) struct Builder<'a> {
@@ -85,11 +84,6 @@ impl<'a> Builder<'a> {
             halves: split.coarse.pme.layout.clone(),
             thirds: thirds.clone(),
             sweeps: invariant.sweeps.clone(),
-            pivots_to_check: if blocked {
-                Vec::new()
-            } else {
-                late_divisors(thirds, &updates.statements)
-            },
             setup: without_needless_zeros(setup.statements, thirds),
             updates: without_needless_zeros(updates.statements, thirds),
             finish: without_needless_zeros(finish.statements, thirds),
@@ -164,43 +158,10 @@ fn without_needless_zeros(mut statements: Vec<Statement>, layout: &Layout) -> Ve
             }
             _ => continue,
         }
-        next.kernel = Kernel::of(&next.op, layout);
         next.as_operation = None;
         statements.remove(index);
     }
     statements
-}
-
-/// The diagonal entries that this iteration finishes, and only later ones divide by.
-fn late_divisors(layout: &Layout, updates: &[Statement]) -> Vec<Block> {
-    let mut blocks = Vec::new();
-    for statement in updates {
-        let Op::Solve { factor, .. } = statement.op else {
-            continue;
-        };
-        let (Some(value), Place::Store(store)) = (factor.value, factor.block.place) else {
-            continue;
-        };
-        let entry = layout.block(store, (1, 1));
-        let is_checked = |other: &Statement| match &other.op {
-            Op::Divide { by, .. } => {
-                matches!(by.as_slice(), [only] if only.factors.iter().any(|read| read.block == entry))
-            }
-            Op::Sqrt { target, .. } => *target == entry,
-            _ => false,
-        };
-        let is_computed = !layout.problem.values[value].known
-            && factor.structure.stored().covers(Region::DIAGONAL);
-        if is_computed
-            && layout.split.len() == 1
-            && layout.is_scalar(entry)
-            && !updates.iter().any(is_checked)
-            && !blocks.contains(&entry)
-        {
-            blocks.push(entry);
-        }
-    }
-    blocks
 }
 
 fn named(blocks: &[Block], layout: &Layout) -> Vec<Temporary> {

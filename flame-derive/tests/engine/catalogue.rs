@@ -1,5 +1,7 @@
 //! The bundled worksheets against published counts and updates.
 
+use flame_derive::program::{Program, Purpose};
+
 use super::*;
 
 #[test]
@@ -162,13 +164,18 @@ fn variant_numbers_stay_as_released() {
 fn kernels_follow_from_shapes() {
     let kernels = |name: &str, variant: &str, blocked: bool| {
         let derivation = bundled(name);
-        let algorithm = derivation.variant(variant).unwrap().routine.form(blocked);
-        algorithm
-            .updates
+        let program = Program::of(
+            &derivation.variant(variant).unwrap().routine,
+            blocked.into(),
+        );
+        let names = program.functions[0]
+            .iteration
             .iter()
-            .map(|update| algorithm.kernel_name(update))
-            .collect::<Vec<_>>()
-            .join(" ")
+            .filter_map(|step| match step.purpose {
+                Purpose::Statement(_, kernel) => Some(kernel),
+                _ => None,
+            });
+        names.collect::<Vec<_>>().join(" ")
     };
     assert_eq!(kernels("chol", "right_looking", true), "chol trsm herk");
     assert_eq!(kernels("chol", "right_looking", false), "sqrt inv_scal her");

@@ -6,6 +6,7 @@ mod cost;
 mod damage;
 mod language;
 mod limits;
+mod program;
 mod refusals;
 mod students;
 mod unseen;

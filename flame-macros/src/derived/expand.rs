@@ -2,8 +2,9 @@
 //!
 //! The module keeps the names of the derived code and those of the user apart.
 
+use flame_derive::program::Program;
 use flame_derive::rust::{self, Embedded, Passing};
-use flame_derive::{Derivation, Variant};
+use flame_derive::{Derivation, DimId};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
@@ -17,7 +18,8 @@ use crate::parse::{Arguments, Function, callable, generated_at, ungrouped};
 pub struct Call<'a> {
     pub worksheet: &'a Worksheet,
     pub derivation: &'a Derivation,
-    pub variant: &'a Variant,
+    /// Its first function is the one to call. With `inner`, the second is the unblocked one.
+    pub program: &'a Program<'a>,
     pub arguments: &'a Arguments,
     pub function: &'a Function,
     pub parameters: Parameters<'a>,
@@ -27,13 +29,8 @@ impl Call<'_> {
     pub fn function(&self) -> Result<TokenStream> {
         let block = self.arguments.block.as_ref().map(|block| &block.value);
         let inner = self.arguments.inner.as_ref().map(|inner| &inner.value);
-        let embedded = rust::embedded(
-            self.derivation,
-            self.variant,
-            block.is_some(),
-            inner.is_some(),
-        );
-        let source: TokenStream = embedded.source.parse()?;
+        let embedded = rust::embedded(self.derivation, self.program);
+        let source = &embedded.code;
         // The compiler watches the files that are included.
         let watched = self
             .worksheet
@@ -41,10 +38,10 @@ impl Call<'_> {
             .iter()
             .map(|path| path.to_string_lossy());
 
-        let (entry, operands) = (self.path(&embedded.entry), self.operands());
+        let (entry, operands) = (self.path(&embedded.functions[0]), self.operands());
         let size = local("block");
         let block_size = block.map(|block| self.block_size(block)).into_iter();
-        let call = match (block, inner.zip(embedded.unblocked.as_ref())) {
+        let call = match (block, inner.zip(embedded.functions.get(1))) {
             (None, _) => quote!(#entry(#operands)?;),
             (Some(_), None) => quote!(#entry(#operands, #size)?;),
             (Some(_), Some((inner, unblocked))) => {
@@ -67,9 +64,9 @@ impl Call<'_> {
     }
 
     /// A derived function. If its bound on the scalar type is not met, the error is at the user's name.
-    fn path(&self, name: &str) -> TokenStream {
+    fn path(&self, name: &Ident) -> TokenStream {
         let span = Span::call_site().located_at(self.function.signature.ident.span());
-        let name = Ident::new(name, span);
+        let name = Ident::new(&name.to_string(), span);
         quote_spanned!(span=> flame_derived::#name)
     }
 
@@ -79,21 +76,10 @@ impl Call<'_> {
     }
 
     /// The size of a dimension, from the first parameter that has it.
-    fn length(&self, dimension: usize) -> Option<TokenStream> {
-        let stores = &self.derivation.specification.signature.stores;
-        stores
-            .iter()
-            .zip(&self.parameters.operands)
-            .find_map(|(store, &(name, passing))| {
-                match [store.rows, store.columns]
-                    .iter()
-                    .position(|&side| side == Some(dimension))?
-                {
-                    _ if passing == Passing::Pivots => Some(quote!(#name.len())),
-                    0 => Some(quote!(#name.nrows())),
-                    _ => Some(quote!(#name.ncols())),
-                }
-            })
+    fn length(&self, dimension: DimId) -> TokenStream {
+        let (store, axis) = self.derivation.specification.signature.measure(dimension);
+        let (name, passing) = self.parameters.operands[store];
+        passing.length(name, axis)
     }
 
     /// A size that follows from the operands, such as `n / 2`, is at least one.
@@ -116,7 +102,7 @@ impl Call<'_> {
                     .function
                     .parameters()
                     .any(|(parameter, _)| parameter == name);
-                let length = self.length(id).filter(|_| !is_hidden)?;
+                let length = (!is_hidden).then(|| self.length(id))?;
                 Some(quote!(#[allow(non_snake_case, unused_variables)] let #name: usize = #length;))
             })
             .collect();
@@ -180,13 +166,8 @@ impl Call<'_> {
             return Ok(blocked);
         }
         // The base case: one block is the whole problem.
-        let lengths = self
-            .variant
-            .routine
-            .blocked
-            .sweeps
-            .iter()
-            .filter_map(|sweep| self.length(sweep.dimension));
+        let sweeps = self.program.functions[0].algorithm().sweeps.iter();
+        let lengths = sweeps.map(|sweep| self.length(sweep.dimension));
         Ok(quote!(if #(#size >= #lengths)&&* { #unblocked(#operands)?; } else { #blocked }))
     }
 

@@ -4,7 +4,8 @@ mod expand;
 mod signature;
 mod worksheet;
 
-use flame_derive::{Derivation, Variant, rust};
+use flame_derive::program::{self, Entry, Program};
+use flame_derive::{Derivation, Form, Variant};
 use proc_macro2::TokenStream;
 use syn::{Error, Expr, ExprLit, Lit, Result};
 
@@ -24,11 +25,8 @@ pub fn expand(
         None if derivation.variants.len() == 1 => &derivation.variants[0],
         None => return Err(Error::new(worksheet.span, ask_for_variant(&derivation))),
     };
-    derivation
-        .replay(variant)
-        .map_err(|fault| source.error(&fault))?;
     if let Some(inner) = &arguments.inner
-        && !rust::takes_inner(&variant.routine)
+        && !program::takes_inner(&variant.routine)
     {
         let message = format!(
             "`inner` has nothing to solve: no update of variant {} is `{}` itself on smaller operands",
@@ -36,10 +34,23 @@ pub fn expand(
         );
         return Err(Error::new(inner.span, message));
     }
+    let entry = |form: Form, takes_inner: bool| Entry {
+        variant,
+        form,
+        takes_inner,
+    };
+    let program = Program::new(match (&arguments.block, &arguments.inner) {
+        (None, _) => vec![entry(Form::Unblocked, false)],
+        (Some(_), None) => vec![entry(Form::Blocked, false)],
+        (Some(_), Some(_)) => vec![entry(Form::Blocked, true), entry(Form::Unblocked, false)],
+    });
+    derivation
+        .replay_program(variant, &program)
+        .map_err(|fault| source.error(&fault))?;
     expand::Call {
         worksheet: &source,
         derivation: &derivation,
-        variant,
+        program: &program,
         arguments,
         function,
         parameters: signature::check(function, &derivation)?,

@@ -20,7 +20,7 @@ pub fn check<'a>(function: &'a Function, derivation: &Derivation) -> Result<Para
     let refuse = |tokens: &dyn ToTokens, problem: String| {
         let list = expected
             .iter()
-            .map(|(name, passing)| format!("{name}: {}", passing.type_text("T")));
+            .map(|(name, passing)| format!("{name}: {}", passing.type_text()));
         let message = format!(
             "{problem}\nhelp: `{}` takes `({})`, with any names; other parameters may follow",
             specification.name,
@@ -49,7 +49,7 @@ pub fn check<'a>(function: &'a Function, derivation: &Derivation) -> Result<Para
             };
             let problem = format!(
                 "expected `{}`: this parameter is for `{operand}`, which {role}",
-                passing.type_text("T")
+                passing.type_text()
             );
             return Err(refuse(&input.ty, problem));
         }

@@ -48,7 +48,7 @@ fn scales(datatype: usize) -> [Number; 2] {
 }
 
 /// Requires every C function of a worksheet to turn the arguments `before` into `after`.
-fn assert_c_gives(subject: &Subject, runs: &[[Vec<(usize, Matrix<Number>)>; 2]]) {
+pub fn assert_c_gives(subject: &Subject, runs: &[[Vec<(usize, Matrix<Number>)>; 2]]) {
     let (mut input, mut expected) = (String::new(), Vec::new());
     for [before, after] in runs {
         input += "2\n";

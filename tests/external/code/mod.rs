@@ -1,6 +1,7 @@
 //! `--format matlab` in Octave and `--format c` with libflame, against a naive evaluation.
 
 mod c;
+mod divisors;
 mod extremes;
 mod matlab;
 mod names;

@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use flame_derive::{Derivation, Variant};
+use flame_exec::{BLOCK_SIZES, Instance, Sizes};
 
 use crate::failure::Result;
-use crate::instance::{self, BLOCK_SIZES, Instance, Sizes};
-use crate::terminal;
+use crate::{breakdown, memory, terminal};
 
 const MATRIX_SIZES: [usize; 7] = [32, 64, 128, 256, 512, 1024, 2048];
 const VECTOR_SIZES: [usize; 5] = [100, 1_000, 10_000, 100_000, 1_000_000];
@@ -65,7 +65,7 @@ pub fn rounds<'a>(derivation: &'a Derivation, sizes: &[usize]) -> Result<Vec<Rou
     };
     let largest = Sizes::all(specification, sizes.last().copied().unwrap_or(0));
     for variant in &derivation.variants {
-        largest.check_memory::<f64>(&variant.routine, 0)?;
+        memory::check_run::<f64>(&largest, &variant.routine, 0)?;
     }
 
     let start = Instant::now();
@@ -73,8 +73,8 @@ pub fn rounds<'a>(derivation: &'a Derivation, sizes: &[usize]) -> Result<Vec<Rou
     let mut last_instance = None;
     for &size in planned {
         let all = Sizes::all(specification, size);
-        let each =
-            (derivation.variants.iter()).map(|variant| instance::flops(derivation, variant, &all));
+        let each = (derivation.variants.iter())
+            .map(|variant| flame_exec::flops(derivation, variant, &all));
         let flops = each.fold(f64::INFINITY, f64::min);
         if let ([], [_, .., last]) = (sizes, rounds.as_slice()) {
             let once: Duration = last.timings.iter().map(|timing| timing.time).sum();
@@ -86,7 +86,7 @@ pub fn rounds<'a>(derivation: &'a Derivation, sizes: &[usize]) -> Result<Vec<Rou
         drop(last_instance.take());
         let nothing = specification.operands.iter().map(|_| None).collect();
         let instance =
-            instance::make_up(specification, &derivation.variants[0].routine, all, nothing)?;
+            flame_exec::make_up(specification, &derivation.variants[0].routine, all, nothing)?;
         let timings = time_all(derivation, &instance, size)?;
         rounds.push(Round {
             size,
@@ -148,10 +148,10 @@ fn settle(timings: &mut [Timing<'_>], instance: &Instance<'_, f64>) -> Result {
 fn improve(timing: &mut Timing<'_>, instance: &Instance<'_, f64>) -> Result {
     let (routine, first) = (&timing.variant.routine, Instant::now());
     loop {
-        let mut stores = instance.stores(routine)?;
+        let mut stores = instance.stores(routine, timing.block_size)?;
         let start = Instant::now();
-        (stores.run(timing.block_size))
-            .map_err(|stop| instance::explain(stop, instance.specification, routine.problem()))?;
+        (stores.run())
+            .map_err(|stop| breakdown::explain(stop, instance.specification, routine.problem()))?;
         timing.time = timing.time.min(start.elapsed());
         if first.elapsed() >= PATIENCE {
             return Ok(());

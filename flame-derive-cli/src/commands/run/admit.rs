@@ -1,11 +1,11 @@
 //! Whether a file's entries agree with what the worksheet declares.
 
 use flame_derive::{Half, Operand, Problem, Region, Structure};
+use flame_exec::Double;
+use flame_exec::written_out;
 use flame_runtime::Matrix;
 
 use crate::failure::{Failure, Result};
-use crate::instance::Double;
-use crate::interpreter::written_out;
 
 /// How far a product such as `Q * D * Q'` may leave its halves apart, relative to their columns.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;

@@ -10,14 +10,15 @@ use std::time::Instant;
 
 use clap::{Args, ValueHint};
 use flame_derive::{Derivation, Specification};
+use flame_exec::{Contents, Double, Sizes, Wanted};
 use flame_runtime::Matrix;
 
 use super::measured::positive;
 use crate::failure::{Failure, Result};
 use crate::files::{AnyMatrix, Complex64, Entries, Format, OutputSet};
-use crate::instance::{self, Contents, Double, Form, Sizes};
 use crate::terminal;
 use crate::worksheet::{self, Worksheet};
+use crate::{breakdown, memory};
 use operands::{Binding, Given};
 use report::Report;
 
@@ -113,16 +114,17 @@ fn run_in<T: Stored>(
 ) -> Result {
     let specification = &derivation.specification;
     let form = match arguments.block {
-        Some(size) => Form::Blocked(size.get()),
-        None if arguments.unblocked => Form::Unblocked,
-        None => Form::Fastest,
+        Some(size) => Wanted::Blocked(size.get()),
+        None if arguments.unblocked => Wanted::Unblocked,
+        None => Wanted::Fastest,
     };
     let variant = match &arguments.variant {
         Some(wanted) => worksheet::variant(derivation, wanted)?,
         None => form.best_variant(derivation, &sizes),
     };
     let (routine, block_size) = (&*variant.routine, form.block_size(variant, &sizes));
-    sizes.check_memory::<T>(routine, COPIES_TO_CHECK)?;
+    memory::check_run::<T>(&sizes, routine, COPIES_TO_CHECK)?;
+    let is_made_up = given.iter().all(Option::is_none);
     let mut inputs = Vec::new();
     for (operand, given) in specification.operands.iter().zip(given) {
         let admit = |Given { origin, matrix }| {
@@ -131,18 +133,20 @@ fn run_in<T: Stored>(
         inputs.push(given.map(admit).transpose()?);
     }
     let out = arguments.out.as_deref().map(OutputSet::new).transpose()?;
-    let instance = instance::make_up(specification, routine, sizes, inputs)?;
+    let instance = flame_exec::make_up(specification, routine, sizes, inputs)?;
 
-    let mut stores = instance.stores(routine)?;
+    let mut stores = instance.stores(routine, block_size)?;
+    if !is_made_up {
+        stores.watched();
+    }
     let start = Instant::now();
-    (stores.run(block_size))
-        .map_err(|stop| instance::explain(stop, specification, routine.problem()))?;
+    (stores.run()).map_err(|stop| breakdown::explain(stop, specification, routine.problem()))?;
     let time = start.elapsed();
     let mut results = instance.results(&stores)?;
-    drop(stores);
     check_finite(specification, &results)?;
+    let unsteady = instance.unsteady_divisor(stores)?;
 
-    let residual = instance::residual(&instance, &results);
+    let residual = flame_exec::residual(&instance, &results);
     for result in results.iter_mut().flatten() {
         if let Contents::Pivots(pivots) = result {
             let order = instance.order(routine.problem().pivoting_side(), pivots);
@@ -163,11 +167,14 @@ fn run_in<T: Stored>(
         sizes: &instance.sizes,
         residual: residual.ok(),
         time,
-        flops: instance::flops(derivation, variant, &instance.sizes),
+        flops: flame_exec::flops(derivation, variant, &instance.sizes),
         results: &results,
         directory: arguments.out.as_deref(),
     };
     let printed = terminal::print(&report.text());
+    if let Some(entries) = unsteady {
+        terminal::warn(breakdown::lost_digits(entries, specification));
+    }
     match residual {
         Ok(residual) if residual <= LARGE_RESIDUAL => {}
         Ok(_) => terminal::warn(

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use flame_derive::{Flavour, Operand, Role, Specification, closest};
+use flame_exec::Sizes;
 use flame_runtime::matrix;
 
 use crate::failure::{Failure, Result};
 use crate::files::{AnyMatrix, parse_scalar, read_matrix};
-use crate::instance::Sizes;
 
 /// One `NAME=FILE` or `NAME=NUMBER`.
 #[derive(Clone)]

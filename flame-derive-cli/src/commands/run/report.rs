@@ -4,10 +4,10 @@ use std::path::Path;
 use std::time::Duration;
 
 use flame_derive::{Specification, Variant};
+use flame_exec::{Contents, Double, Sizes};
 use flame_runtime::Matrix;
 
 use crate::commands::measured::{algorithm_label, duration_text};
-use crate::instance::{Contents, Double, Sizes};
 use crate::terminal::{HEADING, STRONG, paint, printable};
 
 /// Results with more rows or columns are not shown.

@@ -1,4 +1,4 @@
-//! From tasks to kernel calls, by their shapes alone.
+//! From tasks to assignments, by their shapes alone.
 
 mod head;
 mod helper;
@@ -12,7 +12,7 @@ use num_traits::One;
 
 pub(crate) use helper::Helpers;
 
-use crate::algorithm::{Callee, Coefficient, Kernel, Op, Statement};
+use crate::algorithm::{Callee, Coefficient, Op, Statement};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::notation::Number;
 use crate::partition::{Block, Layout, Place, Read, Target};
@@ -172,7 +172,6 @@ impl<'a> Lowering<'a> {
     fn finish(self, needs: &[DimId]) -> Lowered {
         let as_operation = self.instance.filter(|_| self.ops.len() == 1);
         let statement = |op: Op| Statement {
-            kernel: Kernel::of(&op, self.layout),
             op,
             needs: needs.to_vec(),
             as_operation: as_operation.clone(),
@@ -341,7 +340,8 @@ impl<'a> Lowering<'a> {
             .collect()
     }
 
-    /// A square result in a trapezoid's store is not a block of that store where the store goes on.
+    /// Refuses to read a square result from a block of its store that is longer than the result.
+    /// For example, if an n x n `U` overwrites an m x n `A`, then `A22` has more rows than `U22`.
     fn check_leading_squares(&self, pme: &Pme, task: &Task) -> Result<(), Diagnostic> {
         for (factor, read) in task
             .products

@@ -2,9 +2,11 @@
 
 use super::solve::System;
 use super::{Lowering, Monomial, collected, is_unity};
-use crate::algorithm::{Coefficient, Op};
+use crate::algorithm::{Coefficient, Op, Root};
 use crate::diagnostic::Diagnostic;
 use crate::partition::Read;
+use crate::problem::Term;
+use crate::structure::Flavour;
 
 /// The unknowns in a term, and the rest of it.
 fn separate(system: &System, term: &Monomial) -> (Vec<Read>, Monomial) {
@@ -64,6 +66,28 @@ impl Lowering<'_> {
         true
     }
 
+    /// An unknown that is multiplied by its own mirror image is a factor of a definite matrix, so
+    /// its diagonal cannot be zero. That of any other root can.
+    fn root_kind(&self, unknown: Read) -> Root {
+        let problem = &self.layout.problem;
+        let terms = problem
+            .equations
+            .iter()
+            .flat_map(|equation| &equation.terms);
+        let stands = |flipped: bool| {
+            let mut factors = terms.clone().flat_map(Term::factors);
+            factors.any(|factor| Some(factor.value) == unknown.value && factor.flipped == flipped)
+        };
+        let is_real = (unknown.value).is_some_and(|value| problem.values[value].real_diagonal);
+        match (problem.flavour, stands(true) && stands(false)) {
+            (Flavour::Adjoint, _) if is_real => Root::Positive,
+            (Flavour::Real, true) => Root::Positive,
+            (Flavour::Real, false) => Root::NotNegative,
+            (_, true) => Root::PositiveIfReal,
+            (_, false) => Root::NotNegativeIfReal,
+        }
+    }
+
     pub(super) fn solve_scalars(&mut self, system: &System) -> Result<(), Diagnostic> {
         let count = system.equations.len();
         let mut matrix = vec![vec![Vec::new(); count]; count];
@@ -110,12 +134,9 @@ impl Lowering<'_> {
                     .map(|(_, coefficient)| coefficient)
                     .collect(),
             )?;
-            let positive = root
-                .value
-                .is_some_and(|value| self.layout.problem.values[value].real_diagonal);
             self.ops.push(Op::Sqrt {
                 target: target.block,
-                positive: positive && self.layout.problem.flavour.conjugates(),
+                root: self.root_kind(root),
             });
         } else if count == 1 {
             self.divide(system, target, matrix.remove(0).remove(0))?;

@@ -41,6 +41,22 @@ pub fn sqrt_pivot<'a, T: Scalar>(alpha: impl Into<FlaObj<'a, T>>) -> Result<()> 
     Ok(())
 }
 
+/// Replaces the 1 x 1 `alpha` by its principal square root. Unlike [`sqrt_pivot`], this takes zero,
+/// and every complex number.
+///
+/// # Errors
+/// For any other number, as for [`sqrt_pivot`].
+#[inline]
+pub fn sqrt_entry<'a, T: Scalar>(alpha: impl Into<FlaObj<'a, T>>) -> Result<()> {
+    let mut alpha = alpha.into();
+    let value = alpha.rb().scalar()?;
+    if !T::IS_COMPLEX && value != T::ZERO {
+        return sqrt_pivot(alpha);
+    }
+    alpha[(0, 0)] = value.sqrt();
+    Ok(())
+}
+
 /// `B := D * B` or `B := B * D`, where the vector `d`, such as `a.diagonal()`, is the diagonal of `D`.
 ///
 /// # Errors

@@ -6,6 +6,7 @@
 
 pub(super) mod band;
 mod diagonal;
+mod divisor;
 mod entrywise;
 mod loops;
 mod norms;
@@ -19,7 +20,8 @@ mod reductions;
 pub(super) mod tests;
 mod triangular;
 
-pub use diagonal::{check_nonzero, diag_mul, diag_solve, shift_diagonal, sqrt_pivot};
+pub use diagonal::{check_nonzero, diag_mul, diag_solve, shift_diagonal, sqrt_entry, sqrt_pivot};
+pub use divisor::{Divisor, nonzero};
 pub use entrywise::{axpy, copy, fill, inv_scal, scal, swap};
 pub use norms::{Norm, norm, nrm2};
 pub(super) use operands::as_column;

@@ -7,10 +7,11 @@
 #[allow(clippy::pedantic, reason = "the strict lints are for generated code")]
 mod naive;
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
-use flame_derive::{Derivation, Specification};
-use flame_runtime::{Complex, Error, Matrix, Result, Scalar};
+use flame_derive::program::{Entry, Program};
+use flame_derive::{Derivation, Flavour, Form, Specification};
+use flame_runtime::{Complex, Error, Matrix, Result, Scalar, matrix};
 
 use naive::Store;
 
@@ -102,30 +103,28 @@ fn refuses_before_writing<T: Scalar>(derivation: &Derivation, run: Run<'_, T>) {
 
 #[test]
 fn the_worksheets_reach_every_kernel() {
-    let mut kernels = HashSet::new();
+    let mut names = BTreeSet::new();
     for variant in WORKSHEETS
         .iter()
         .flat_map(|(name, _)| derive(name).variants)
     {
-        let statements = [false, true].map(|blocked| variant.routine.form(blocked).statements());
-        kernels.extend(
-            statements
-                .into_iter()
-                .flatten()
-                .map(|statement| statement.kernel as usize),
+        let program = Program::new(Form::BOTH.map(|form| Entry::new(&variant, form)));
+        names.extend(
+            program
+                .kernels()
+                .map(|kernel| kernel.name(Flavour::Transpose)),
         );
     }
-    let missing: Vec<usize> = (0..=flame_derive::Kernel::Call as usize)
-        .filter(|kernel| !kernels.contains(kernel))
-        .collect();
-    assert_eq!(missing, []);
+    let all = "axpy copy diag_scal diag_solve dot gemm gemmt gemv ger iamax inv_scal laswp scal scalar \
+        shift small_solve sqrt symm symv syr syr2 syr2k syrk trmm trmv trsm trsv zero";
+    assert_eq!(names, all.split(' ').collect());
 }
 
 #[test]
 fn documentation_shows_invariant_update_and_cost() {
     let lu = derive("lu");
-    let embedded =
-        flame_derive::rust::embedded(&lu, lu.variant("right_looking").unwrap(), false, false);
+    let entry = Entry::new(lu.variant("right_looking").unwrap(), Form::Unblocked);
+    let embedded = flame_derive::rust::embedded(&lu, &Program::new([entry]));
     let lines = [
         "A_BR = old(A_BR) - L_BL * U_TR",
         "A22 := A22 - a21 * a12t",
@@ -137,6 +136,24 @@ fn documentation_shows_invariant_update_and_cost() {
             "{embedded:#?}"
         );
     }
+}
+
+#[test]
+fn a_root_can_be_zero() {
+    let mut a = matrix![4.0, 3.0; 0.0, 0.0];
+    triangular_root::triangular_root_variant_1_blocked(a.obj(), 1).unwrap();
+    assert_eq!(a, matrix![2.0, 1.5; 0.0, 0.0]);
+    let mut a = matrix![4.0, 3.0; 0.0, -1.0];
+    let outcome = triangular_root::triangular_root_variant_2_unblocked(a.obj());
+    assert_eq!(outcome, Err(Error::NotPositiveDefinite { index: 1 }));
+}
+
+#[test]
+fn a_divisor_may_underflow() {
+    let power = |exponent| 2f32.powi(exponent);
+    let (l, mut a) = (matrix![power(-80)], matrix![power(-120)]);
+    two_sided::two_sided_variant_1_unblocked(l.view(), a.obj()).unwrap();
+    assert_eq!(a, matrix![power(40)]);
 }
 
 #[test]

@@ -1,0 +1,128 @@
+//! A run that ended early, or met a divisor without digits, in words.
+
+use flame_derive::{Problem, Role, Specification, Store};
+use flame_exec::{Cause, Entry, Stop, holds_factor};
+use flame_runtime::Error;
+
+use crate::failure::Failure;
+
+pub fn explain(stop: Stop, specification: &Specification, problem: &Problem) -> Failure {
+    match stop {
+        Stop::Breakdown(Cause::Singular, entries) => singular(entries, specification),
+        Stop::Breakdown(cause, entries) => match (cause, entries.first()) {
+            (Cause::NotPositive, Some(&entry)) => not_positive(entry, specification),
+            (Cause::Negative, Some(&entry)) => Failure::input(format!(
+                "there is no real solution: the value {} is negative, and its square root is needed",
+                place(entry, specification)
+            ))
+            .help("for a complex solution, give one of the inputs as a complex matrix".to_owned()),
+            (_, Some(&entry)) => zero_pivot(entry, specification, problem),
+            (_, None) => singular(entries, specification),
+        },
+        Stop::Runtime(error @ Error::TooLarge { .. }) => error.into(),
+        Stop::Runtime(error) => internal(&error.to_string()),
+        Stop::Malformed => internal("its blocks do not fit its kernels"),
+    }
+}
+
+fn internal(reason: &str) -> Failure {
+    Failure::input(format!("the derived algorithm cannot be run: {reason}"))
+        .help("this is a fault in flame, not in the worksheet or the files".to_owned())
+}
+
+/// The store of an entry, unless that is workspace, which the user knows nothing of.
+fn declared(entry: Entry, specification: &Specification) -> Option<&Store> {
+    specification.signature.stores.get(entry.store?)
+}
+
+/// "at index 0 (row 1, column 1 of `A`)", or as much of it as there is.
+fn place(entry: Entry, specification: &Specification) -> String {
+    let of = declared(entry, specification).map(|store| format!("`{}`", store.name));
+    let (row, column) = (entry.row + 1, entry.column + 1);
+    match (entry.index(), of) {
+        (Some(index), Some(of)) => format!("at index {index} (row {row}, column {column} of {of})"),
+        (Some(index), None) => format!("at index {index} (row {row}, column {column})"),
+        (None, Some(of)) => format!("in {of}"),
+        (None, None) => "in a computed scalar".to_owned(),
+    }
+}
+
+fn zero_pivot(entry: Entry, specification: &Specification, problem: &Problem) -> Failure {
+    let store = declared(entry, specification);
+    if entry.index().is_none() {
+        let divisor = store.map_or("a computed divisor".to_owned(), |store| {
+            format!("`{}`", store.name)
+        });
+        return Failure::input(format!("division by zero: {divisor} is zero"));
+    }
+    // A factor may be computed in workspace, and copied to its store after the loop.
+    let is_factor = match (store, entry.store) {
+        (Some(_), Some(id)) => holds_factor(specification, id),
+        _ => (specification.operands.iter())
+            .any(|operand| operand.role == Role::Out && holds_factor(specification, operand.store)),
+    };
+    let message = format!("zero pivot {}", place(entry, specification));
+    if is_factor && problem.pivoting_side().is_none() {
+        let help =
+            "partial pivoting factors every nonsingular matrix: see the bundled worksheet `lu_piv`";
+        Failure::input(format!(
+            "{message}: the matrix is singular, or needs pivoting"
+        ))
+        .help(help.to_owned())
+    } else {
+        Failure::input(format!("{message}: the matrix is singular"))
+    }
+}
+
+fn not_positive(entry: Entry, specification: &Specification) -> Failure {
+    let place = place(entry, specification);
+    Failure::input(if entry.index().is_some() {
+        format!(
+            "the matrix is not positive definite: the pivot {place} is not positive, and its square root is needed"
+        )
+    } else {
+        format!("the value {place} is not positive, and its square root is needed")
+    })
+}
+
+fn singular(entries: Vec<Entry>, specification: &Specification) -> Failure {
+    let statement = divisor(entries, specification, "is zero");
+    Failure::input(format!("there is no unique solution: {statement}"))
+}
+
+/// The warning for a divisor that is made of these entries.
+pub fn lost_digits(entries: Vec<Entry>, specification: &Specification) -> String {
+    let statement = divisor(
+        entries,
+        specification,
+        "has lost all its digits, or nearly all",
+    );
+    format!(
+        "{statement}\nto within rounding the problem may be singular, so the results can be wrong however small the residual is"
+    )
+}
+
+/// A statement about the divisor that is made of these entries.
+fn divisor(mut entries: Vec<Entry>, specification: &Specification, predicate: &str) -> String {
+    entries.sort_unstable();
+    entries.dedup();
+    let name = |&entry: &Entry| {
+        let name = &declared(entry, specification)?.name;
+        Some(match entry.index() {
+            Some(_) => format!("{name}({}, {})", entry.row + 1, entry.column + 1),
+            None => name.clone(),
+        })
+    };
+    let names: Vec<String> = entries.iter().filter_map(name).collect();
+    let culprit = match names.split_last() {
+        Some((last, [])) => format!("the divisor formed from {last}"),
+        Some((last, others)) => format!("the divisor formed from {} and {last}", others.join(", ")),
+        None => "a computed divisor".to_owned(),
+    };
+    let counting = if names.iter().any(|name| name.ends_with(')')) {
+        " (rows and columns count from 1)"
+    } else {
+        ""
+    };
+    format!("{culprit} {predicate}{counting}")
+}

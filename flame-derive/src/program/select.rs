@@ -1,0 +1,235 @@
+//! Which kernels carry out a statement. Its shapes alone decide.
+
+use super::{Divisor, InPlaceKernel, Kernel, Product, ProductKernel};
+use crate::algorithm::{Coefficient, Op};
+use crate::partition::{Block, Layout, Read, Target};
+use crate::structure::{Region, Side, Structure};
+
+/// The kernel calls of a statement, in order. A call of a routine has none.
+pub(super) fn kernels(op: &Op, layout: &Layout) -> Vec<Kernel> {
+    match op.clone() {
+        Op::Zero { target } => vec![Kernel::Zero { target }],
+        Op::Scale { target, by } => vec![Kernel::Scal { alpha: by, target }],
+        Op::Divide { target, by } => {
+            let by = divisor(by);
+            vec![if layout.is_scalar(target.block) {
+                Kernel::Divide { by, target }
+            } else {
+                Kernel::InvScal { by, target }
+            }]
+        }
+        Op::Scalar {
+            target,
+            value,
+            over,
+        } => {
+            let over = (!over.is_empty()).then(|| divisor(over));
+            vec![Kernel::Assign {
+                value,
+                over,
+                target,
+            }]
+        }
+        Op::Sqrt { target, root } => vec![Kernel::Sqrt { root, target }],
+        Op::System { targets, matrix } => vec![Kernel::SolveSmall { matrix, targets }],
+        Op::Add {
+            target,
+            alpha,
+            source,
+            accumulate: true,
+        } => {
+            vec![Kernel::Axpy {
+                alpha,
+                source,
+                target,
+            }]
+        }
+        Op::Add {
+            target,
+            alpha,
+            source,
+            accumulate: false,
+        } => {
+            let region = (target.region).and(source.structure.nonzero().flipped_if(source.flipped));
+            then_scaled(
+                Kernel::Copy { source, target },
+                alpha,
+                Target { region, ..target },
+            )
+        }
+        Op::Shift { target, alpha } => vec![Kernel::Shift {
+            alpha,
+            target: target.block,
+        }],
+        Op::Product {
+            target,
+            alpha,
+            left,
+            right,
+            accumulate,
+        } => {
+            let mut product = Product {
+                alpha,
+                left,
+                right,
+                accumulate,
+                target,
+            };
+            let kernel = product_kernel(&product, layout);
+            let must_clear =
+                !accumulate && matches!(kernel, ProductKernel::Ger | ProductKernel::Syr);
+            product.accumulate |= must_clear;
+            let clear = must_clear.then_some(Kernel::Zero { target });
+            clear
+                .into_iter()
+                .chain([Kernel::Product(kernel, product)])
+                .collect()
+        }
+        Op::RankTwo {
+            target,
+            alpha,
+            left,
+            right,
+        } => {
+            let kernel = if layout.is_one(left.columns()) {
+                ProductKernel::Syr2
+            } else {
+                ProductKernel::Syr2k
+            };
+            vec![Kernel::Product(
+                kernel,
+                Product {
+                    alpha,
+                    left,
+                    right,
+                    accumulate: true,
+                    target,
+                },
+            )]
+        }
+        Op::Multiply {
+            target,
+            side,
+            alpha,
+            factor,
+        } => {
+            let in_place = |kernel| Kernel::InPlace {
+                kernel,
+                side,
+                factor,
+                target,
+            };
+            let kernel = match factor.structure {
+                Structure::Diagonal => InPlaceKernel::DiagMul,
+                _ if is_vector(target, layout) => InPlaceKernel::Trmv,
+                _ => return vec![in_place(InPlaceKernel::Trmm(alpha))],
+            };
+            then_scaled(in_place(kernel), alpha, Target::full(target))
+        }
+        Op::Solve {
+            target,
+            side,
+            factor,
+        } => {
+            let kernel = match factor.structure {
+                Structure::Diagonal => InPlaceKernel::DiagSolve,
+                _ if is_vector(target, layout) => InPlaceKernel::Trsv,
+                _ => InPlaceKernel::Trsm,
+            };
+            vec![Kernel::InPlace {
+                kernel,
+                side,
+                factor,
+                target,
+            }]
+        }
+        Op::Search { pivot, vector } => vec![Kernel::Iamax { vector, pivot }],
+        Op::Swap {
+            pivots,
+            target,
+            side,
+        } => vec![Kernel::Swap {
+            side,
+            pivots,
+            target,
+        }],
+        Op::Call { .. } => Vec::new(),
+    }
+}
+
+/// The entries that are checked before a kernel, so that a zero is blamed on the factor that it is.
+pub(super) fn pivots_before(kernel: &Kernel) -> Vec<Block> {
+    match kernel {
+        Kernel::InvScal { by, .. }
+        | Kernel::Divide { by, .. }
+        | Kernel::Assign { over: Some(by), .. }
+            if matches!(by, Divisor::Products(terms) if terms.len() == 1) =>
+        {
+            by.entries()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn is_vector(block: Block, layout: &Layout) -> bool {
+    layout.is_one(block.rows) || layout.is_one(block.columns)
+}
+
+/// For a kernel that takes no coefficient.
+fn then_scaled(kernel: Kernel, alpha: Coefficient, target: Target) -> Vec<Kernel> {
+    let is_needed = !alpha.is_one() && target.region != Region::EMPTY;
+    let scal = is_needed.then(|| Kernel::Scal {
+        alpha: vec![alpha],
+        target,
+    });
+    [kernel].into_iter().chain(scal).collect()
+}
+
+fn divisor(mut terms: Vec<Coefficient>) -> Divisor {
+    if terms.iter().any(|term| term.reads().count() > 1) {
+        Divisor::Products(terms)
+    } else if terms.len() == 1 {
+        Divisor::Entry(terms.remove(0))
+    } else {
+        Divisor::Sum(terms)
+    }
+}
+
+fn product_kernel(product: &Product, layout: &Layout) -> ProductKernel {
+    let Product {
+        left,
+        right,
+        target,
+        ..
+    } = *product;
+    let is_structured = |factor: Read| factor.structure != Structure::General;
+    let side = |is_left: bool| if is_left { Side::Left } else { Side::Right };
+    let (is_vector, is_rank_one) = (
+        is_vector(target.block, layout),
+        layout.is_one(left.columns()),
+    );
+    if is_structured(left) || is_structured(right) {
+        let side = side(is_structured(left));
+        if is_vector {
+            ProductKernel::Symv(side)
+        } else {
+            ProductKernel::Symm(side)
+        }
+    } else if layout.is_scalar(target.block) {
+        ProductKernel::Dot
+    } else if target.region == Region::FULL && is_vector {
+        ProductKernel::Gemv(side(layout.is_one(target.block.columns)))
+    } else if target.region != Region::FULL && right == left.flip() {
+        if is_rank_one {
+            ProductKernel::Syr
+        } else {
+            ProductKernel::Syrk
+        }
+    } else if is_rank_one {
+        ProductKernel::Ger
+    } else if target.region == Region::FULL {
+        ProductKernel::Gemm
+    } else {
+        ProductKernel::Gemmt
+    }
+}

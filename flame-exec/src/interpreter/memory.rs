@@ -1,0 +1,293 @@
+//! The storage of a running algorithm, lent block by block. Views are only ever split, so what a
+//! statement writes can overlap nothing that it reads.
+
+use flame_derive::program::Call;
+use flame_derive::{Algorithm, Block, Frame, Place, Read, Window};
+use flame_runtime::{FlaObj, FlaRef, Matrix, Scalar};
+
+use super::factor::Factor;
+use super::{Result, Stop, Watch};
+
+/// What stands for a store.
+pub enum Storage<'a, T> {
+    Shared(FlaRef<'a, T>),
+    Exclusive(FlaObj<'a, T>),
+    Pivots(&'a mut [usize]),
+}
+
+impl<T> Storage<'_, T> {
+    pub(super) fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Shared(view) => view.shape(),
+            Self::Exclusive(view) => view.rb().shape(),
+            Self::Pivots(pivots) => (pivots.len(), 1),
+        }
+    }
+
+    #[inline]
+    pub(super) fn view(&self) -> Result<FlaRef<'_, T>> {
+        match self {
+            Self::Shared(view) => Ok(*view),
+            Self::Exclusive(view) => Ok(view.rb()),
+            Self::Pivots(_) => Err(Stop::Malformed),
+        }
+    }
+
+    #[inline]
+    fn obj(&mut self) -> Result<FlaObj<'_, T>> {
+        match self {
+            Self::Exclusive(view) => Ok(view.rb_mut()),
+            _ => Err(Stop::Malformed),
+        }
+    }
+}
+
+/// A rectangle of a store, with the position of its corner.
+struct Piece<'a, T> {
+    corner: (usize, usize),
+    view: FlaObj<'a, T>,
+}
+
+impl<'a, T> Piece<'a, T> {
+    #[inline]
+    fn whole(view: FlaObj<'a, T>) -> Self {
+        let corner = (0, 0);
+        Self { corner, view }
+    }
+
+    /// The window counted from this piece's corner, if the piece holds all of it.
+    #[inline]
+    fn inner(&self, (rows, columns): &Window) -> Option<Window> {
+        let ((top, left), (height, width)) = (self.corner, self.view.rb().shape());
+        let rows = rows.start.checked_sub(top)?..rows.end - top;
+        let columns = columns.start.checked_sub(left)?..columns.end - left;
+        (rows.end <= height && columns.end <= width).then_some((rows, columns))
+    }
+
+    /// Cuts out an inner window, and leaves what is above, below, left and right of it.
+    #[inline]
+    fn carve(self, (rows, columns): Window) -> (FlaObj<'a, T>, [Self; 4]) {
+        let (above, rest) = self.view.split_rows(rows.start);
+        let (strip, below) = rest.split_rows(rows.len());
+        let (left, rest) = strip.split_cols(columns.start);
+        let (block, right) = rest.split_cols(columns.len());
+        let piece = |row: usize, column: usize, view| Self {
+            corner: (self.corner.0 + row, self.corner.1 + column),
+            view,
+        };
+        let around = [
+            piece(0, 0, above),
+            piece(rows.end, 0, below),
+            piece(rows.start, 0, left),
+            piece(rows.start, columns.end, right),
+        ];
+        (block, around)
+    }
+}
+
+/// Where each block is.
+pub(super) struct Places<'a> {
+    algorithm: &'a Algorithm,
+    pub frame: Frame,
+}
+
+impl Places<'_> {
+    /// The slot that holds a block, and the window within that.
+    #[inline]
+    fn locate(&self, block: Block) -> Result<(usize, Window)> {
+        let (rows, columns) = self.frame.window(block);
+        if let Place::Store(store) = block.place {
+            return Ok((store, (rows, columns)));
+        }
+        let mut temporaries = self.algorithm.temporaries.iter();
+        let Some(index) = temporaries.position(|known| known.block.place == block.place) else {
+            return Err(Stop::Malformed);
+        };
+        let slot = self.algorithm.problem().stores.len() + index;
+        Ok((slot, (0..rows.len(), 0..columns.len())))
+    }
+}
+
+pub(super) struct Memory<'a, T> {
+    pub places: Places<'a>,
+    /// A flipped operand is conjugated too.
+    pub conjugates: bool,
+    pub watch: &'a mut Watch<T>,
+    /// The parameters, the workspace, then the temporaries.
+    slots: Vec<Storage<'a, T>>,
+}
+
+/// All but the block that is being written.
+pub(super) struct Readable<'m, 'a, T> {
+    places: &'m Places<'a>,
+    conjugates: bool,
+    before: &'m [Storage<'a, T>],
+    around: [Piece<'m, T>; 4],
+    after: &'m [Storage<'a, T>],
+}
+
+impl<'a, T: Scalar> Memory<'a, T> {
+    pub fn new(
+        algorithm: &'a Algorithm,
+        frame: Frame,
+        mut slots: Vec<Storage<'a, T>>,
+        own: &'a mut [Matrix<T>],
+        watch: &'a mut Watch<T>,
+    ) -> Self {
+        slots.extend((own.iter_mut()).map(|matrix| Storage::Exclusive(matrix.obj())));
+        Self {
+            places: Places { algorithm, frame },
+            conjugates: algorithm.problem().flavour.conjugates(),
+            watch,
+            slots,
+        }
+    }
+
+    /// Whether this function may have computed what a block holds.
+    pub fn is_writable(&self, block: Block) -> Result<bool> {
+        Ok(matches!(
+            self.slots[self.places.locate(block)?.0],
+            Storage::Exclusive(_)
+        ))
+    }
+
+    #[inline]
+    pub fn view(&self, block: Block) -> Result<FlaRef<'_, T>> {
+        let (slot, (rows, columns)) = self.places.locate(block)?;
+        Ok(self.slots[slot].view()?.submatrix(rows, columns))
+    }
+
+    /// What a 1 x 1 block holds.
+    #[inline]
+    pub fn value(&self, block: Block) -> Result<T> {
+        let (slot, (rows, columns)) = self.places.locate(block)?;
+        Ok(self.slots[slot].view()?[(rows.start, columns.start)])
+    }
+
+    #[inline]
+    pub fn set(&mut self, block: Block, value: T) -> Result {
+        let (slot, (rows, columns)) = self.places.locate(block)?;
+        self.slots[slot].obj()?[(rows.start, columns.start)] = value;
+        Ok(())
+    }
+
+    /// A block to write, for a statement that reads no other matrix.
+    #[inline]
+    pub fn obj(&mut self, block: Block) -> Result<FlaObj<'_, T>> {
+        let (slot, (rows, columns)) = self.places.locate(block)?;
+        Ok(self.slots[slot].obj()?.into_submatrix(rows, columns))
+    }
+
+    pub fn pivots(&mut self, block: Block) -> Result<&mut [usize]> {
+        let (slot, (rows, _)) = self.places.locate(block)?;
+        match &mut self.slots[slot] {
+            Storage::Pivots(pivots) => Ok(&mut pivots[rows]),
+            _ => Err(Stop::Malformed),
+        }
+    }
+
+    /// A block to write, and everything else to read.
+    #[inline]
+    pub fn lend(&mut self, block: Block) -> Result<(FlaObj<'_, T>, Readable<'_, 'a, T>)> {
+        let (slot, window) = self.places.locate(block)?;
+        let (before, [own, after @ ..]) = self.slots.split_at_mut(slot) else {
+            return Err(Stop::Malformed);
+        };
+        let (target, around) = Piece::whole(own.obj()?).carve(window);
+        let rest = Readable {
+            places: &self.places,
+            conjugates: self.conjugates,
+            before,
+            around,
+            after,
+        };
+        Ok((target, rest))
+    }
+
+    /// The arguments of a call, and the watch that goes with them.
+    pub fn lend_all(&mut self, call: &Call<'_>) -> Result<(Vec<Storage<'_, T>>, &mut Watch<T>)> {
+        let mut wanted = Vec::with_capacity(call.arguments.len());
+        for (&block, store) in call.arguments.iter().zip(&call.problem.stores) {
+            wanted.push((self.places.locate(block)?, store.is_output()));
+        }
+        let mut lent: Vec<Option<Storage<'_, T>>> = wanted.iter().map(|_| None).collect();
+        for (slot, storage) in self.slots.iter_mut().enumerate() {
+            let loans = (wanted.iter().zip(&mut lent))
+                .filter(|(((own, _), _), _)| *own == slot)
+                .map(|(((_, window), writes), loan)| (window, *writes, loan));
+            lend_from(storage, loans);
+        }
+        let lent: Option<Vec<_>> = lent.into_iter().collect();
+        Ok((lent.ok_or(Stop::Malformed)?, self.watch))
+    }
+}
+
+/// Fills each loan with its window of one store, to write or to read, unless that would alias.
+fn lend_from<'m: 'l, 'l, T: 'l>(
+    storage: &'m mut Storage<'_, T>,
+    mut loans: impl Iterator<Item = (&'l Window, bool, &'l mut Option<Storage<'m, T>>)>,
+) {
+    let mut pieces = match storage {
+        Storage::Exclusive(view) => vec![Piece::whole(view.rb_mut())],
+        Storage::Shared(view) => {
+            for ((rows, columns), _, loan) in loans {
+                *loan = Some(Storage::Shared(
+                    view.submatrix(rows.clone(), columns.clone()),
+                ));
+            }
+            return;
+        }
+        Storage::Pivots(pivots) => {
+            if let Some(((rows, _), _, loan)) = loans.next() {
+                *loan = Some(Storage::Pivots(&mut pivots[rows.clone()]));
+            }
+            return;
+        }
+    };
+    let mut shared: Vec<(&Window, FlaRef<'m, T>)> = Vec::new();
+    for (window, writes, loan) in loans {
+        if let Some(&(_, view)) = (shared.iter()).find(|(known, _)| *known == window && !writes) {
+            *loan = Some(Storage::Shared(view));
+            continue;
+        }
+        let mut holders = pieces.iter().enumerate();
+        let Some((index, inner)) = holders.find_map(|(at, piece)| Some((at, piece.inner(window)?)))
+        else {
+            continue;
+        };
+        let (block, around) = pieces.swap_remove(index).carve(inner);
+        pieces.extend(around);
+        *loan = Some(if writes {
+            Storage::Exclusive(block)
+        } else {
+            let view = block.into_ref();
+            shared.push((window, view));
+            Storage::Shared(view)
+        });
+    }
+}
+
+impl<T: Scalar> Readable<'_, '_, T> {
+    #[inline]
+    pub fn factor(&self, read: Read) -> Result<Factor<'_, T>> {
+        let (slot, window) = self.places.locate(read.block)?;
+        let (whole, (rows, columns)) = match slot.checked_sub(self.before.len()) {
+            None => (self.before[slot].view()?, window),
+            Some(0) => {
+                let mut pieces = self.around.iter();
+                match pieces.find_map(|piece| Some((piece.view.rb(), piece.inner(&window)?))) {
+                    Some(found) => found,
+                    None => return Err(Stop::Malformed),
+                }
+            }
+            Some(past) => (self.after[past - 1].view()?, window),
+        };
+        let view = whole.submatrix(rows, columns).into_whole();
+        let factor = Factor::new(view, read.structure, self.conjugates);
+        Ok(if read.flipped {
+            factor.flipped()
+        } else {
+            factor
+        })
+    }
+}

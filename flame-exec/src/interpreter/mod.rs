@@ -1,0 +1,129 @@
+//! Runs a program on the runtime's kernels, in place.
+
+mod factor;
+mod kernels;
+mod memory;
+mod product;
+mod scalars;
+mod stop;
+mod watch;
+
+use flame_derive::program::{Call, Function, Instruction, Program, Requirement, Step};
+use flame_derive::{Access, Frame};
+use flame_runtime::{Error, Matrix, Scalar};
+
+pub use factor::{copy_region, written_out};
+use memory::Memory;
+pub use memory::Storage;
+pub use scalars::approximate;
+pub use stop::{Cause, Entry, Stop};
+pub use watch::Watch;
+
+type Result<T = ()> = std::result::Result<T, Stop>;
+
+/// One run of a program.
+pub struct Run<'a> {
+    pub program: &'a Program<'a>,
+    /// The block size of every function that is blocked.
+    pub block_size: usize,
+}
+
+impl Run<'_> {
+    /// Runs a function on one piece of storage for each of its parameters.
+    pub fn function<T: Scalar>(
+        &self,
+        function: &Function<'_>,
+        parameters: Vec<Storage<'_, T>>,
+        watch: &mut Watch<T>,
+    ) -> Result {
+        let (algorithm, problem) = (function.algorithm(), function.problem());
+        let shapes: Vec<(usize, usize)> = parameters.iter().map(Storage::shape).collect();
+        let is_met = |requirement| self.meets(requirement, function, &parameters, &shapes);
+        if !function.requirements.iter().all(is_met) {
+            return Err(Stop::Malformed);
+        }
+        let step = if function.form.is_blocked() {
+            self.block_size
+        } else {
+            1
+        };
+        let frame = Frame::uncut(&problem.sizes_in(&shapes));
+        let iterations = frame.count(&algorithm.sweeps, step);
+        let workspace = (problem.stores.iter())
+            .filter(|store| store.access == Access::Workspace)
+            .map(|store| frame.size(store.rows, store.columns));
+        let temporaries =
+            (algorithm.temporaries.iter()).map(|temporary| frame.largest(temporary.block, step));
+        let own = workspace
+            .chain(temporaries)
+            .map(|(rows, columns)| Matrix::try_zeros(rows, columns));
+        let mut own = own.collect::<std::result::Result<Vec<_>, Error>>()?;
+        let mut memory = Memory::new(algorithm, frame, parameters, &mut own, watch);
+
+        self.execute(&function.setup, &mut memory)?;
+        for iteration in 0..iterations {
+            (memory.places.frame).expose(problem, &algorithm.sweeps, step, iteration);
+            self.execute(&function.iteration, &mut memory)?;
+        }
+        self.execute(&function.finish, &mut memory)
+    }
+
+    fn meets<T: Scalar>(
+        &self,
+        requirement: &Requirement,
+        function: &Function<'_>,
+        parameters: &[Storage<'_, T>],
+        shapes: &[(usize, usize)],
+    ) -> bool {
+        let is_real = |entry: &T| *entry == entry.conj() || entry.is_nan();
+        match *requirement {
+            Requirement::Shape(..) | Requirement::AtLeast(..) => {
+                requirement.admits(function.problem(), shapes)
+            }
+            Requirement::Real(store) => {
+                !T::IS_COMPLEX
+                    || (parameters[store].view()).is_ok_and(|view| view.iter().all(is_real))
+            }
+            Requirement::RealDiagonal(store) => {
+                (parameters[store].view()).is_ok_and(|view| view.diagonal().iter().all(is_real))
+            }
+            Requirement::BlockSize => self.block_size > 0,
+        }
+    }
+
+    fn execute<T: Scalar>(&self, steps: &[Step<'_>], memory: &mut Memory<'_, T>) -> Result {
+        for step in steps {
+            if memory.places.frame.exposes(step.needs) {
+                (step.instructions.iter())
+                    .try_for_each(|instruction| self.perform(instruction, memory))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn perform<T: Scalar>(
+        &self,
+        instruction: &Instruction<'_>,
+        memory: &mut Memory<'_, T>,
+    ) -> Result {
+        match instruction {
+            Instruction::Allocate(new) if new.zeroed => memory.obj(new.block)?.fill(T::ZERO),
+            // Each temporary has room of its own from the start.
+            Instruction::Allocate(_) => {}
+            Instruction::Kernel(kernel) => memory.perform(kernel)?,
+            Instruction::Call(call) => self.call(call, memory)?,
+            Instruction::CheckPivot(block) => memory.check_pivot(*block)?,
+            Instruction::Rebase { pivots, done } => {
+                let offset = memory.pivots(*done)?.len();
+                (memory.pivots(*pivots)?.iter_mut()).for_each(|pivot| *pivot += offset);
+            }
+        }
+        Ok(())
+    }
+
+    fn call<T: Scalar>(&self, call: &Call<'_>, memory: &mut Memory<'_, T>) -> Result {
+        let (arguments, watch) = memory.lend_all(call)?;
+        (self.function(self.program.callee(call), arguments, watch))
+            .map_err(|stop| stop.seen_by_caller(&memory.places.frame, call))
+    }
+}

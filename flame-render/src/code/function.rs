@@ -1,0 +1,276 @@
+//! One function, as a template sees it.
+
+use flame_derive::program::{self, Length, Purpose};
+use flame_derive::{Access, Axis, Block, DimId, Store, StoreId};
+use serde::Serialize;
+
+use super::{Language, Module, Scope};
+use crate::style::printable;
+use crate::view::steps::{GuardView, LoopView, PartitionView};
+
+#[derive(Serialize)]
+pub struct FunctionView {
+    pub name: String,
+    pub public: bool,
+    blocked: bool,
+    comment: Vec<String>,
+    pub parameters: Vec<String>,
+    results: Vec<String>,
+    /// A parameter that holds numbers.
+    numbers: Option<String>,
+    requirements: Vec<Requirement>,
+    pub workspace: Vec<Zeros>,
+    pub temporaries: Vec<String>,
+    operands: Vec<Operand>,
+    sweeps: Vec<SweepView>,
+    pub setup: Vec<Step>,
+    pub updates: Vec<Step>,
+    pub finish: Vec<Step>,
+}
+
+#[derive(Serialize)]
+struct Requirement {
+    /// The test that finds it broken.
+    broken: String,
+    message: String,
+}
+
+#[derive(Serialize)]
+pub struct Zeros {
+    pub name: String,
+    size: [String; 2],
+}
+
+#[derive(Serialize)]
+struct Operand {
+    #[serde(flatten)]
+    view: PartitionView,
+    written: bool,
+    partition: String,
+    repartition: String,
+    moved: String,
+}
+
+/// All that the three calls for one operand are made of.
+pub struct Cut<'a> {
+    pub view: &'a PartitionView,
+    /// `2x2`, `2x1` or `1x2`.
+    pub coarse: String,
+    /// `3x3`, `3x1` or `1x3`.
+    pub fine: String,
+    /// The size of the part that grows, at first.
+    pub start: String,
+    /// The size of the middle block.
+    pub step: String,
+    /// Sides, such as `FLA_TL` or `FLA_TOP`.
+    pub grows: String,
+    pub shrinks: String,
+}
+
+#[derive(Serialize)]
+struct SweepView {
+    guard: String,
+    /// The variable for the size of the middle block, unless that is always 1.
+    step: Option<String>,
+    /// The rows or columns still to do.
+    left: String,
+}
+
+#[derive(Serialize)]
+pub struct Step {
+    /// The steps that must not be 0.
+    needs: Vec<String>,
+    /// The statement that it carries out, if any.
+    text: Option<String>,
+    pub code: Vec<String>,
+}
+
+impl FunctionView {
+    pub fn all<L: Language>(module: &Module<L>) -> Vec<Self> {
+        (module.program.functions.iter().zip(&module.names))
+            .map(|(function, name)| Scope::new(module, function).view(name))
+            .collect()
+    }
+}
+
+impl<L: Language> Scope<'_, L> {
+    fn view(&self, own_name: &str) -> FunctionView {
+        let (algorithm, frame) = (self.algorithm, LoopView::new(self.algorithm, self));
+        let name = |block: Block| self.variables(block).concat().concat();
+        let names = |test| self.stores(test).map(|id| self.store(id)).collect();
+        FunctionView {
+            name: own_name.to_owned(),
+            public: self.function.is_entry,
+            blocked: self.function.form.is_blocked(),
+            comment: self.comment(),
+            parameters: names(is_parameter),
+            results: names(Store::is_output),
+            numbers: (self.stores(|store| !store.pivots).next()).map(|id| self.store(id)),
+            requirements: (self.function.requirements.iter())
+                .map(|rule| self.requirement(rule))
+                .collect(),
+            workspace: (self.stores(|store| !is_parameter(store)))
+                .map(|id| Zeros {
+                    name: self.store(id),
+                    size: self.whole_shape(algorithm.thirds.whole(id)),
+                })
+                .collect(),
+            temporaries: (algorithm.temporaries.iter())
+                .map(|temporary| name(temporary.block))
+                .collect(),
+            sweeps: (frame.guards.iter().zip(&algorithm.sweeps))
+                .filter_map(|(guard, sweep)| self.sweep(guard, sweep.dimension, &frame))
+                .collect(),
+            operands: (frame.partitions.into_iter())
+                .map(|view| self.operand(view))
+                .collect(),
+            setup: self.steps_of(&self.function.setup),
+            updates: self.steps_of(&self.function.iteration),
+            finish: self.steps_of(&self.function.finish),
+        }
+    }
+
+    fn stores(&self, test: fn(&Store) -> bool) -> impl Iterator<Item = StoreId> {
+        let stores = self.algorithm.problem().stores.iter().enumerate();
+        stores.filter_map(move |(id, store)| test(store).then_some(id))
+    }
+
+    fn comment(&self) -> Vec<String> {
+        let form = self.function.form.name();
+        let (first, relations) = match self.function.variant {
+            Some(variant) => {
+                let title = (variant.title.as_ref())
+                    .map(|title| format!(" \"{}\"", printable(title)))
+                    .unwrap_or_default();
+                let first = format!("Variant {}{title}, {form}. It keeps", variant.number);
+                (first, variant.invariant().relations())
+            }
+            None => (
+                format!("A helper, {form}. It brings about"),
+                self.algorithm.thirds.problem.equations(),
+            ),
+        };
+        let relations = relations.iter().map(|relation| format!("  {relation}"));
+        std::iter::once(first).chain(relations).collect()
+    }
+
+    fn requirement(&self, requirement: &program::Requirement) -> Requirement {
+        use program::Requirement::{AtLeast, BlockSize, Real, RealDiagonal, Shape};
+        let broken = match *requirement {
+            Shape(id, ref axes) => {
+                let [rows, columns] = self.whole_shape(self.algorithm.thirds.whole(id));
+                let test = |&axis: &Axis| {
+                    format!(
+                        "{} {} {}",
+                        L::length(&self.store(id), axis),
+                        L::NOT_EQUAL,
+                        axis.of(&rows, &columns)
+                    )
+                };
+                axes.iter().map(test).collect::<Vec<_>>().join(" || ")
+            }
+            AtLeast(long, short) => [long, short]
+                .map(|id| self.length(Length::Dimension(id)))
+                .join(" < "),
+            Real(id) => L::is_complex(&self.store(id)),
+            RealDiagonal(id) => format!("has_complex_diagonal( {} )", self.store(id)),
+            BlockSize => "nb < 1".to_owned(),
+        };
+        let message = requirement.rule(self.algorithm.problem(), |id| self.store(id));
+        Requirement { broken, message }
+    }
+
+    /// The variable for how far the line in this dimension moves, unless that is always 1.
+    fn step(&self, dimension: DimId) -> Option<String> {
+        let (leader, sweeps) = (
+            self.algorithm.problem().leader(dimension),
+            &self.algorithm.sweeps,
+        );
+        let index = sweeps.iter().position(|sweep| sweep.dimension == leader)?;
+        (self.function.form.is_blocked() || sweeps.len() > 1).then(|| self.steps[index].clone())
+    }
+
+    fn sweep(&self, guard: &GuardView, dimension: DimId, frame: &LoopView) -> Option<SweepView> {
+        let axis = if guard.measure == 'm' {
+            Axis::Rows
+        } else {
+            Axis::Columns
+        };
+        let measure = |matrix: &str| L::length(matrix, axis);
+        let operand = (frame.partitions.iter()).find(|operand| operand.name == guard.whole)?;
+        let [row, column] = ['B', 'R'].map(|side| usize::from(operand.shrinks.contains(side)));
+        Some(SweepView {
+            guard: format!("{} < {}", measure(&guard.part), measure(&guard.whole)),
+            step: self.step(dimension),
+            left: measure(&operand.parts[row][column]),
+        })
+    }
+
+    fn operand(&self, view: PartitionView) -> Operand {
+        let problem = self.algorithm.problem();
+        let store = &problem.stores[view.store];
+        let each_side = |size: &dyn Fn(DimId) -> String| {
+            let sides = [store.rows, store.columns].into_iter().flatten();
+            let cut = sides.filter(|&side| self.algorithm.thirds.splits(Some(side)));
+            cut.map(size).collect::<Vec<_>>().join(", ")
+        };
+        // What the long side of a trapezoid has more stays in its last part.
+        let start = |side: DimId| match problem.dimensions[side].at_least {
+            Some(short) if self.algorithm.forward(Some(side)) == Some(false) => {
+                let sizes = [side, short].map(|id| self.length(Length::Dimension(id)));
+                sizes.join(" - ")
+            }
+            _ => "0".to_owned(),
+        };
+        let shape = |grid: &[Vec<String>]| format!("{}x{}", grid.len(), grid[0].len());
+        let [partition, repartition, moved] = L::calls(&Cut {
+            view: &view,
+            coarse: shape(&view.parts),
+            fine: shape(&view.blocks),
+            start: each_side(&start),
+            step: each_side(&|side| self.step(side).unwrap_or_else(|| "1".to_owned())),
+            grows: side_name(&view.grows),
+            shrinks: side_name(&view.shrinks),
+        });
+        Operand {
+            view,
+            written: store.access != Access::Read,
+            partition,
+            repartition,
+            moved,
+        }
+    }
+
+    fn steps_of(&self, steps: &[program::Step<'_>]) -> Vec<Step> {
+        let view = |step: &program::Step<'_>| Step {
+            needs: step.needs.iter().filter_map(|&id| self.step(id)).collect(),
+            text: match step.purpose {
+                Purpose::Statement(statement, _) => {
+                    Some(self.algorithm.assignment(statement).to_string())
+                }
+                Purpose::LaterDivisor(_) | Purpose::NewPivots => None,
+            },
+            code: L::lines(self, &step.instructions),
+        };
+        steps
+            .iter()
+            .map(view)
+            .filter(|step| !step.code.is_empty())
+            .collect()
+    }
+}
+
+fn is_parameter(store: &Store) -> bool {
+    store.access != Access::Workspace
+}
+
+fn side_name(side: &str) -> String {
+    let word = match side {
+        "T" => "TOP",
+        "B" => "BOTTOM",
+        "L" => "LEFT",
+        "R" => "RIGHT",
+        corner => corner,
+    };
+    format!("FLA_{word}")
+}

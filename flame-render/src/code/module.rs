@@ -1,0 +1,90 @@
+//! The functions of one file.
+
+use std::marker::PhantomData;
+
+use flame_derive::program::{Function, Program};
+use serde::Serialize;
+use tera::Tera;
+
+use super::identifiers::Identifiers;
+use super::{Language, support};
+use crate::align::columns;
+use crate::error::Result;
+use crate::fill;
+use crate::style::printable;
+use crate::view::{OperationView, Selection, WorksheetSyntax};
+
+pub struct Module<'a, L> {
+    pub program: Program<'a>,
+    /// The name of each function of the program.
+    pub names: Vec<String>,
+    pub identifiers: Identifiers,
+    /// The operation and its declarations, for the comment at the top.
+    heading: Vec<String>,
+    language: PhantomData<L>,
+}
+
+#[derive(Serialize)]
+struct File<'a, Code> {
+    heading: &'a [String],
+    #[serde(flatten)]
+    code: &'a Code,
+    support: Vec<&'static str>,
+}
+
+impl<'a, L: Language> Module<'a, L> {
+    pub fn new(selection: &Selection<'a>) -> Self {
+        let (program, mut identifiers) = (selection.program(), Identifiers::new::<L>());
+        let name = |function: &Function<'_>| {
+            let variant =
+                (function.variant).map_or(String::new(), |variant| format!("_{}", variant.name));
+            let ending = if function.form.is_blocked() {
+                "_blk"
+            } else {
+                "_unb"
+            };
+            identifiers.claim(&format!("{}{variant}", function.routine.name), ending)
+        };
+        Self {
+            names: program.functions.iter().map(name).collect(),
+            program,
+            identifiers,
+            heading: heading(selection),
+            language: PhantomData,
+        }
+    }
+
+    /// Fills a template from the fields of `code`, the `heading`, and the `support` that it calls.
+    pub fn render(&self, template: &str, code: &impl Serialize) -> Result<String> {
+        let with = |support: Vec<&'static str>| {
+            let file = File {
+                heading: &self.heading,
+                code,
+                support,
+            };
+            fill(Tera::default(), &[("file", template)], &file)
+        };
+        with(support::called::<L>(&with(Vec::new())?))
+    }
+}
+
+/// No line starts or ends with the user's text, where it could turn a comment into something else.
+fn heading(selection: &Selection) -> Vec<String> {
+    let declarations = Selection {
+        variants: Vec::new(),
+        ..*selection
+    };
+    let view = OperationView::new(&declarations, &WorksheetSyntax);
+    let title = (view.title.iter()).map(|title| format!(" \"{title}\""));
+    let name = format!("{}{}", view.operation, title.collect::<String>());
+    let operands: Vec<_> = (view.operands.iter().map(|operand| operand.declaration())).collect();
+    let posts = (view.postcondition.iter()).map(|post| format!("post {post}"));
+    let lines = columns(&operands, " ").into_iter().chain(posts);
+    [format!(
+        "The operation {}, derived by flame.",
+        printable(&name)
+    )]
+    .into_iter()
+    .chain(lines.map(|line| format!("  {line}")))
+    .collect()
+}

@@ -1,0 +1,93 @@
+//! The one view of a derivation that all templates share. The mathematics is worked out here, and a
+//! [`Notation`] spells it, so that a template decides layout only.
+
+pub mod algorithm;
+pub mod operation;
+pub mod steps;
+
+use flame_derive::notation::{Assignment, Expr, ExprKind, Relation, Symbol};
+use flame_derive::program::{Entry, Program};
+use flame_derive::{Derivation, Polynomial, Variant};
+
+pub use operation::OperationView;
+
+/// What the user asks to see.
+pub struct Selection<'a> {
+    /// The derivation.
+    pub derivation: &'a Derivation,
+    /// These of its variants.
+    pub variants: Vec<&'a Variant>,
+    /// Their unblocked algorithms.
+    pub unblocked: bool,
+    /// Their blocked algorithms.
+    pub blocked: bool,
+    /// All eight steps of the worksheet.
+    pub steps: bool,
+    /// The candidate invariants that give no algorithm.
+    pub rejected: bool,
+}
+
+impl<'a> Selection<'a> {
+    /// The forms that are asked for, unblocked first, each as whether it is blocked.
+    pub fn forms(&self) -> impl Iterator<Item = bool> + use<> {
+        let forms = [(false, self.unblocked), (true, self.blocked)];
+        (forms.into_iter()).filter_map(|(blocked, wanted)| wanted.then_some(blocked))
+    }
+
+    /// The program that has each chosen algorithm as an entry.
+    pub fn program(&self) -> Program<'a> {
+        let entries = |&variant: &&'a Variant| {
+            (self.forms()).map(move |blocked| Entry::new(variant, blocked.into()))
+        };
+        Program::new(self.variants.iter().flat_map(entries))
+    }
+}
+
+/// How a format spells things. The defaults are worksheet syntax.
+pub trait Notation {
+    /// Prose, titles and the names of variants and kernels, which must stay text.
+    fn text(&self, text: &str) -> String {
+        text.to_owned()
+    }
+
+    fn formula(&self, formula: &Expr) -> String {
+        formula.to_string()
+    }
+
+    fn relation(&self, relation: &Relation) -> String {
+        let (left, right) = (self.formula(&relation.left), self.formula(&relation.right));
+        format!("{left} = {right}")
+    }
+
+    fn assignment(&self, assignment: &Assignment) -> String {
+        assignment.to_string()
+    }
+
+    fn polynomial(&self, polynomial: &Polynomial) -> String {
+        polynomial.to_string()
+    }
+
+    fn symbol(&self, symbol: &Symbol) -> String {
+        self.formula(&ExprKind::Name(symbol.clone()).into())
+    }
+
+    /// An operand, a dimension or the block size.
+    fn name(&self, name: &str) -> String {
+        self.symbol(&Symbol::plain(name))
+    }
+}
+
+/// The notation that `flame check` reads.
+pub struct WorksheetSyntax;
+
+impl Notation for WorksheetSyntax {}
+
+fn relations(relations: &[Relation], notation: &dyn Notation) -> Vec<String> {
+    (relations.iter())
+        .map(|relation| notation.relation(relation))
+        .collect()
+}
+
+fn texts(texts: &[String], notation: &dyn Notation) -> Vec<String> {
+    texts.iter().map(|text| notation.text(text)).collect()
+}
