@@ -60,6 +60,7 @@ fn thread_count() -> usize {
 #[test]
 fn closing_it_leaves_the_code_of_its_helpers_in_place() {
     in_child(|| {
+        let before = thread_count();
         for _ in 0..10 {
             let library = open(0).expose_provenance();
             let library = move || std::ptr::with_exposed_provenance_mut(library);
@@ -71,6 +72,12 @@ fn closing_it_leaves_the_code_of_its_helpers_in_place() {
             assert_eq!(unsafe { libc::dlclose(library()) }, 0);
             std::thread::sleep(Duration::from_millis(3));
         }
+        // Once no helper is left to hold it by chance, it must still stay.
+        while thread_count() > before {
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        // SAFETY: the handle is fresh from `dlopen`, and is not used again.
+        assert_eq!(unsafe { libc::dlclose(open(0)) }, 0);
         assert!(!open(libc::RTLD_NOLOAD).is_null());
     });
 }
