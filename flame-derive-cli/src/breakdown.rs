@@ -32,7 +32,7 @@ fn internal(reason: &str) -> Failure {
 
 /// The store of an entry, unless that is workspace, which the user knows nothing of.
 fn declared(entry: Entry, specification: &Specification) -> Option<&Store> {
-    specification.signature.stores.get(entry.store?)
+    specification.signature.stores.get(entry.store?.0)
 }
 
 /// "at index 0 (row 1, column 1 of `A`)", or as much of it as there is.

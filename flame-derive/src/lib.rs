@@ -24,6 +24,8 @@ mod diagnostic;
 
 mod structure;
 
+mod form;
+
 pub mod notation;
 
 // The stages, in the order of the data. Each uses only those above it.
@@ -65,8 +67,9 @@ pub use cost::{Cost, IterationCost, Polynomial};
 pub use derivation::{Derivation, Report, check, derive, derive_variant};
 pub use diagnostic::{Diagnostic, Fault, Span, closest};
 pub use exact::Count;
+pub use form::Form;
 pub use invariant::{BlockState, Progress, State};
-pub use partition::{Block, Form, Frame, Layout, Place, Read, Sweep, Target, Window};
+pub use partition::{Block, Frame, Layout, Place, Read, Sweep, Target, Window};
 pub use problem::{Access, Axis, DimId, Dimension, Extent, Problem, Store, StoreId};
 pub use search::{Partitioning, Rejection, Variant};
 pub use specification::{Operand, Specification};

@@ -1,6 +1,6 @@
 //! Flop counts at given sizes, and from them a variant and a block size that should be fast.
 
-use flame_derive::{Cost, Derivation, Extent, Op, Polynomial, Variant};
+use flame_derive::{Cost, Derivation, Extent, Form, Op, Polynomial, Variant};
 
 use super::Sizes;
 use crate::interpreter::approximate;
@@ -42,7 +42,10 @@ impl Wanted {
 
     /// The block size, and the time in units of one flop of a large matrix product.
     fn estimate(self, variant: &Variant, sizes: &Sizes) -> (Option<usize>, f64) {
-        let cost = variant.routine.cost(!matches!(self, Self::Unblocked));
+        let cost = variant.routine.cost(match self {
+            Self::Unblocked => Form::Unblocked,
+            Self::Blocked(_) | Self::Fastest => Form::Blocked,
+        });
         let timed = |size: usize| (Some(size), blocked_time(variant, &cost, sizes, size));
         match self {
             Self::Unblocked => (
@@ -68,7 +71,7 @@ fn simplest(derivation: &Derivation) -> impl Iterator<Item = &Variant> {
 /// another order of the sizes, that of a simpler variant stands in.
 pub fn flops(derivation: &Derivation, variant: &Variant, sizes: &Sizes) -> f64 {
     let count = |variant: &Variant| {
-        let cost = variant.routine.cost(false);
+        let cost = variant.routine.cost(Form::Unblocked);
         let swept = variant.routine.unblocked.thirds.split.iter();
         let holds = cost.condition.is_none() || swept.rev().map(|&id| sizes.0[id]).is_sorted();
         (value(&cost.flops, variant, sizes, 1).max(0.0), holds)

@@ -1,7 +1,7 @@
 //! What the `post` lines say of their operands, apart from numbers.
 
 use flame_derive::notation::{Expr, ExprKind};
-use flame_derive::{Role, Specification};
+use flame_derive::{Role, Specification, StoreId};
 
 fn sides(specification: &Specification) -> impl Iterator<Item = &Expr> {
     (specification.posts.iter()).flat_map(|post| [&post.left, &post.right])
@@ -26,7 +26,7 @@ pub fn first_input(specification: &Specification) -> Option<usize> {
 }
 
 /// Whether the results in this store are multiplied by other results, as in a factorization.
-pub fn holds_factor(specification: &Specification, store: usize) -> bool {
+pub fn holds_factor(specification: &Specification, store: StoreId) -> bool {
     let results = || (specification.operands.iter()).filter(|operand| operand.role == Role::Out);
     let is_factorization = |expr: &Expr| {
         let ExprKind::Product(factors) = &expr.kind else {

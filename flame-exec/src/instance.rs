@@ -73,7 +73,7 @@ impl<T: Double> Instance<'_, T> {
         block_size: Option<usize>,
     ) -> Result<Stores<'r, T>, Error> {
         let mut contents = Vec::new();
-        for (id, store) in self.specification.signature.stores.iter().enumerate() {
+        for (id, store) in self.specification.signature.each_store() {
             if store.pivots {
                 contents.push(Contents::Pivots(vec![0; self.sizes.of(store.rows)]));
                 continue;
@@ -89,7 +89,7 @@ impl<T: Double> Instance<'_, T> {
             contents.push(Contents::Numbers(matrix));
         }
         Ok(Stores {
-            program: Program::of(routine, Form::from(block_size.is_some())),
+            program: Program::of(routine, Form::with(block_size)),
             block_size,
             watch: Watch::Off,
             contents,

@@ -15,7 +15,7 @@ mod new;
 mod pages;
 mod run;
 mod run_errors;
-mod signals;
 mod run_numbers;
+mod signals;
 mod solve;
 mod unusual;

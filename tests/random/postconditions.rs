@@ -1,7 +1,7 @@
 //! Derives random worksheets, runs every algorithm in floating point, and checks the postcondition.
 
 use fastrand::Rng;
-use flame_derive::{Derivation, Fault, Role, Variant};
+use flame_derive::{Derivation, DimId, Fault, Role, StoreId, Variant};
 use flame_exec::{Contents, Double, Instance, Sizes, Stores, make_up, residual};
 
 use super::families::{FAMILIES, Family};
@@ -79,16 +79,20 @@ fn check_all(
     };
     let mut sizes: Vec<usize> = DIMENSIONS.iter().map(&mut size).collect();
     let dimensions = &derivation.specification.signature.dimensions;
-    let own = |id: usize| {
+    let own = |id: DimId| {
         DIMENSIONS
             .iter()
             .position(|name| *name == dimensions[id].name)
             .unwrap()
     };
     for (long, dimension) in dimensions.iter().enumerate() {
-        sizes[own(long)] += dimension.at_least.map_or(0, |short| sizes[own(short)]);
+        sizes[own(DimId(long))] += dimension.at_least.map_or(0, |short| sizes[own(short)]);
     }
-    let declared = Sizes((0..dimensions.len()).map(|id| sizes[own(id)]).collect());
+    let declared = Sizes(
+        (0..dimensions.len())
+            .map(|id| sizes[own(DimId(id))])
+            .collect(),
+    );
     if sheet.spelling == Spelling::Mixed || random.usize(..3) == 0 {
         check_in::<f64>(sheet, derivation, declared, sizes, random)
     } else {
@@ -186,7 +190,7 @@ fn check_run<T: Double>(
     Ok(())
 }
 
-fn held<T: Double>(stores: &Stores<'_, T>, store: usize) -> Dense {
+fn held<T: Double>(stores: &Stores<'_, T>, store: StoreId) -> Dense {
     match &stores.contents[store] {
         Contents::Numbers(held) => {
             Dense::from_fn(held.nrows(), held.ncols(), |i, j| complex(held[(i, j)]))

@@ -22,10 +22,9 @@ impl Routine {
             found: real.collect(),
             next_index: problem.dimensions.len(),
         };
-        let sides = problem
-            .stores
-            .iter()
-            .map(|store| [store.rows, store.columns].map(|side| side.map(|id| problem.leader(id))));
+        let sides = problem.stores.iter().map(|store| {
+            [store.rows, store.columns].map(|side| side.map(|id| problem.leader(id).0))
+        });
         walk.algorithm(&self.unblocked, &sides.collect::<Vec<_>>());
         let trapezoids = problem.dimensions.iter().filter_map(|long| {
             Some(format!(

@@ -2,12 +2,15 @@
 
 mod assumptions;
 mod op;
+mod shapes;
 mod text;
 
 use std::sync::Arc;
 
 pub use op::{Callee, Coefficient, Op, Root};
+pub(crate) use shapes::{Blocks, block_of, misnamed};
 
+use crate::form::Form;
 use crate::notation::Symbol;
 use crate::partition::{Block, Layout, Sweep};
 use crate::problem::{DimId, Problem};
@@ -64,9 +67,13 @@ impl Algorithm {
         &self.thirds.problem
     }
 
-    /// Whether it moves by a block size, and not by one.
-    pub fn is_blocked(&self) -> bool {
-        !self.thirds.cut.unblocked
+    /// Whether it moves by one, or by a block size.
+    pub fn form(&self) -> Form {
+        if self.thirds.cut.unblocked {
+            Form::Unblocked
+        } else {
+            Form::Blocked
+        }
     }
 
     /// The setup, the updates and the finish.
@@ -102,12 +109,8 @@ impl Routine {
     }
 
     /// One of its two algorithms.
-    pub fn form(&self, blocked: bool) -> &Algorithm {
-        if blocked {
-            &self.blocked
-        } else {
-            &self.unblocked
-        }
+    pub fn form(&self, form: Form) -> &Algorithm {
+        form.pick(&self.unblocked, &self.blocked)
     }
 
     /// Whether the blocked algorithm calls the unblocked one.
@@ -123,28 +126,28 @@ impl Routine {
         })
     }
 
-    /// Every helper algorithm that one form needs, however indirectly, with whether it is the blocked one.
-    pub fn helpers(&self, blocked: bool) -> Vec<(Arc<Routine>, bool)> {
+    /// Every helper algorithm that one form needs, however indirectly, with its form.
+    pub fn helpers(&self, form: Form) -> Vec<(Arc<Routine>, Form)> {
         let mut found = Vec::new();
-        self.collect_helpers(blocked, &mut found);
+        self.collect_helpers(form, &mut found);
         found
     }
 
-    fn collect_helpers(&self, blocked: bool, found: &mut Vec<(Arc<Routine>, bool)>) {
-        if blocked && self.calls_itself() {
-            self.collect_helpers(false, found);
+    fn collect_helpers(&self, form: Form, found: &mut Vec<(Arc<Routine>, Form)>) {
+        if form.is_blocked() && self.calls_itself() {
+            self.collect_helpers(Form::Unblocked, found);
         }
-        for statement in self.form(blocked).statements() {
+        for statement in self.form(form).statements() {
             let Op::Call {
-                callee: Callee::Helper { routine, blocked },
+                callee: Callee::Helper { routine, form },
                 ..
             } = &statement.op
             else {
                 continue;
             };
             let forms = [
-                Some(*blocked),
-                (*blocked && routine.calls_itself()).then_some(false),
+                Some(*form),
+                (form.is_blocked() && routine.calls_itself()).then_some(Form::Unblocked),
             ];
             for form in forms.into_iter().flatten() {
                 if !found

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use num_traits::{One, Signed};
 
 use super::Routine;
+use crate::form::Form;
 use crate::notation::Number;
 use crate::partition::{Block, Read, Target};
 use crate::problem::Problem;
@@ -122,8 +123,8 @@ pub enum Callee {
     Helper {
         /// The routine.
         routine: Arc<Routine>,
-        /// Its blocked form is meant, with the caller's block size.
-        blocked: bool,
+        /// Which of its algorithms. A blocked one has the caller's block size.
+        form: Form,
     },
 }
 
@@ -245,13 +246,11 @@ impl Op {
             Op::Call { callee, arguments } => {
                 let callee = callee.problem(problem);
                 let outputs = callee
-                    .stores
-                    .iter()
+                    .each_store()
                     .zip(arguments)
-                    .enumerate()
-                    .filter(|(_, (store, _))| store.is_output());
+                    .filter(|((_, store), _)| store.is_output());
                 outputs
-                    .map(|(id, (_, &block))| Target {
+                    .map(|((id, _), &block)| Target {
                         block,
                         region: callee.written(id),
                     })

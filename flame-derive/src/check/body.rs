@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::scope::Blocks;
 use super::trials::Reference;
 use super::{Checker, are_derived, degree};
+use crate::algorithm::Blocks;
 use crate::diagnostic::Diagnostic;
 use crate::exact::{BLOCK_SIZE, Datum, Element, Evaluator, Failure, Instance, Matrix, Meaning};
+use crate::form::Form;
 use crate::notation::{Assignment, Expr, ExprKind};
 use crate::partition::{Frame, Layout, Place, Sweep};
 use crate::search::Variant;
@@ -17,7 +18,7 @@ use crate::syntax::Section;
 pub(super) struct Body<'a> {
     pub checker: &'a Checker<'a>,
     pub variant: &'a Variant,
-    pub blocked: bool,
+    pub form: Form,
     pub layout: &'a Layout,
     pub reference: Rc<Reference>,
     /// Runs at other sizes and block sizes, which right statements agree with too.
@@ -48,21 +49,18 @@ impl Checker<'_> {
     pub(super) fn body(
         &self,
         section: &Section<Assignment>,
-        blocked: bool,
+        form: Form,
         index: usize,
     ) -> Result<Body<'_>, Diagnostic> {
-        let layout = self.found.variants[index]
-            .partitioning
-            .split
-            .thirds(blocked);
+        let layout = self.found.variants[index].partitioning.split.thirds(form);
         Blocks::new(layout, &self.routines).assignments(&section.lines)?;
-        let mut body = self.loop_of(index, blocked)?;
+        let mut body = self.loop_of(index, form)?;
         if !are_derived(&section.lines, &body.derived()) {
             let degree = degree::of_statements(layout, &section.lines);
-            if blocked {
+            if form.is_blocked() {
                 body.further = self.other_block_sizes(index)?;
             }
-            match self.large_reference(index, blocked, degree)? {
+            match self.large_reference(index, form, degree)? {
                 Some(large) if Rc::ptr_eq(&large, &body.reference) => {}
                 Some(large) => body.further.push(large),
                 None => body.untried_degree = Some(degree),
@@ -71,14 +69,14 @@ impl Checker<'_> {
         Ok(body)
     }
 
-    pub(super) fn loop_of(&self, index: usize, blocked: bool) -> Result<Body<'_>, Diagnostic> {
+    pub(super) fn loop_of(&self, index: usize, form: Form) -> Result<Body<'_>, Diagnostic> {
         let variant = &self.found.variants[index];
         Ok(Body {
             checker: self,
             variant,
-            blocked,
-            layout: variant.partitioning.split.thirds(blocked),
-            reference: self.reference(index, blocked)?,
+            form,
+            layout: variant.partitioning.split.thirds(form),
+            reference: self.reference(index, form)?,
             further: Vec::new(),
             untried_degree: None,
         })
@@ -168,7 +166,12 @@ impl Body<'_> {
     /// An iteration that ends in a wrong state; by preference one in which no block is empty.
     pub fn failure(&self, statements: &[&Assignment], reference: &Reference) -> Option<usize> {
         let count = reference.frames.len();
-        let typical = if self.blocked { 1 } else { BLOCK_SIZE }.min(count - 1);
+        let typical = if self.form.is_blocked() {
+            1
+        } else {
+            BLOCK_SIZE
+        }
+        .min(count - 1);
         std::iter::once(typical)
             .chain((0..count).filter(|&iteration| iteration != typical))
             .find(|&iteration| {

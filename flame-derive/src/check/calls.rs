@@ -3,14 +3,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::scope::{Blocks, misnamed};
 use super::{Checker, formulas};
-use crate::algorithm::Routine;
-use crate::diagnostic::{Diagnostic, Fault, closest, listed};
+use crate::algorithm::{Blocks, Routine};
+use crate::diagnostic::{Diagnostic, Fault, closest};
 use crate::notation::{Expr, ExprKind, Function};
 use crate::partition::Frame;
-use crate::problem::sizes::{Length, Scope, Shape};
-use crate::problem::{DimId, Extent, Problem, Store};
+use crate::problem::sizes::Length;
 use crate::syntax::Worksheet;
 
 /// Calls are followed from every size up to this one.
@@ -68,83 +66,7 @@ impl Checker<'_> {
     }
 }
 
-impl<'a> Blocks<'a> {
-    /// The problem that a call solves, and the length that its arguments give each dimension.
-    fn fitted(&self, call: &Expr) -> Result<(&'a Problem, Vec<Length>), Diagnostic> {
-        let ExprKind::Call(name, arguments) = &call.kind else {
-            return Err(misnamed(call, format!("`{call}` is not a call")));
-        };
-        let known = || self.routines.iter().map(|routine| routine.name.as_str());
-        let Some(problem) = self
-            .routines
-            .iter()
-            .find(|routine| routine.name == *name)
-            .map(|routine| routine.problem())
-        else {
-            let error = misnamed(call, format!("`{name}` is not a function")).help(format!(
-                "the operation itself is `{}`",
-                self.routines.first().map_or("", |own| &own.name)
-            ));
-            return Err(error.suggest(name, known().chain(Function::names())));
-        };
-        let inputs: Vec<&Store> = problem
-            .stores
-            .iter()
-            .filter(|store| store.is_input())
-            .collect();
-        if inputs.len() != arguments.len() {
-            let message = format!(
-                "`{name}` takes {}",
-                listed(
-                    inputs.iter().map(|store| format!("`{}`", store.name)),
-                    "and"
-                )
-            );
-            return Err(Diagnostic::new(Fault::Sizes, call.span, message));
-        }
-        let one = vec![Extent::One];
-        let mut lengths: Vec<Option<Length>> = vec![None; problem.dimensions.len()];
-        for (store, argument) in inputs.into_iter().zip(arguments) {
-            let shape = self.numeric(argument)?;
-            let mut fits = |side: Option<DimId>, length: &Length| {
-                *side.map_or(&one, |id| lengths[id].get_or_insert_with(|| length.clone()))
-                    == *length
-            };
-            if !matches!(&shape, Shape::Matrix(rows, columns) if fits(store.rows, rows) && fits(store.columns, columns))
-            {
-                let size = problem.size_text(store.rows, store.columns);
-                let message = format!(
-                    "`{argument}` {}, which does not fit `{}`, the {size} operand of `{name}`",
-                    self.describe(&shape),
-                    store.name
-                );
-                return Err(Diagnostic::new(Fault::Sizes, argument.span, message));
-            }
-        }
-        let known = |length: Option<Length>| length.unwrap_or_else(|| one.clone());
-        Ok((problem, lengths.into_iter().map(known).collect()))
-    }
-
-    /// The shapes of a call's results, which follow from those of its arguments.
-    pub(super) fn results(&self, call: &Expr) -> Result<Vec<Shape>, Diagnostic> {
-        let (problem, lengths) = self.fitted(call)?;
-        let length =
-            |side: Option<DimId>| side.map_or_else(|| vec![Extent::One], |id| lengths[id].clone());
-        let shape = |store: &Store| {
-            if store.pivots {
-                Shape::Pivots(length(store.rows))
-            } else {
-                Shape::Matrix(length(store.rows), length(store.columns))
-            }
-        };
-        Ok(problem
-            .stores
-            .iter()
-            .filter(|store| store.is_output())
-            .map(shape)
-            .collect())
-    }
-
+impl Blocks<'_> {
     pub(super) fn own_calls<'e>(&self, value: &'e Expr) -> Result<Vec<OwnCall<'e>>, Diagnostic> {
         let mut calls = Vec::new();
         value.walk(&mut |expr| {

@@ -3,7 +3,7 @@
 use super::body::{Body, Memory};
 use crate::exact::{Evaluator, Matrix};
 use crate::notation::{Assignment, Expr, ExprKind, Function};
-use crate::pme::Writer;
+use crate::pme::Formulas;
 use crate::problem::Extent;
 use crate::structure::Structure;
 use crate::tasks::{TaskSet, Tasks};
@@ -43,7 +43,7 @@ impl Body<'_> {
             .split
             .refined(&self.variant.invariant, false);
         let at_first = |cell: usize| Contents {
-            value: Writer::new(self.layout, true).contents(tasks, cell, &before),
+            value: Formulas::new(self.layout, true).contents(tasks, cell, &before),
             done: Some(before.clone()),
             statement: None,
         };

@@ -4,6 +4,7 @@ use super::pme::is_home;
 use crate::exact::{Datum, Element, Evaluator, Matrix, Meaning};
 use crate::notation::Relation;
 use crate::pme::Pme;
+use crate::problem::StoreId;
 
 /// Vectors in echelon form, each with the place of its leading one.
 #[derive(Default)]
@@ -84,7 +85,9 @@ pub(super) fn open_cell(
                 let double = |matrix: &mut Matrix| matrix[place] = matrix[place] + matrix[place];
                 (stores.iter_mut().enumerate())
                     .filter(|(id, store)| {
-                        is_home(pme, cell, *id) && place.0 < store.rows && place.1 < store.columns
+                        is_home(pme, cell, StoreId(*id))
+                            && place.0 < store.rows
+                            && place.1 < store.columns
                     })
                     .for_each(|(_, store)| double(store));
                 double(&mut values[unknown]);

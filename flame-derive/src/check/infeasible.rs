@@ -4,8 +4,9 @@ use super::Checker;
 use super::invariant::holds;
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::exact::{BLOCK_SIZE, Evaluator, Meaning};
+use crate::form::Form;
 use crate::notation::Relation;
-use crate::pme::Writer;
+use crate::pme::Formulas;
 use crate::search::Partitioning;
 use crate::structure::Region;
 use crate::syntax::Section;
@@ -21,7 +22,7 @@ impl Checker<'_> {
         let (layout, tasks, reference) = (
             partitioning.layout(),
             &partitioning.split.coarse,
-            self.reference(example, true)?,
+            self.reference(example, Form::Blocked)?,
         );
         let frame = layout.halves(&reference.instance.sizes, BLOCK_SIZE);
         let values = reference
@@ -46,9 +47,9 @@ impl Checker<'_> {
                 ));
             }
         }
-        let (evaluator, writer) = (
+        let (evaluator, formulas) = (
             self.evaluator(layout, &frame, &stores, &values),
-            Writer::new(layout, true),
+            Formulas::new(layout, true),
         );
         let line_of = |cell: usize| {
             let own = tasks.target(layout, cell);
@@ -74,9 +75,10 @@ impl Checker<'_> {
             match line_of(cell).map(|line| (line, evaluator.stage(tasks, cell))) {
                 Some((_, Some((done, _)))) => stages.push(done),
                 Some((line, None)) if original() != evaluator.held(tasks.target(layout, cell)) => {
-                    let (storage, order) = (writer.storage(&tasks.pme, cell), tasks.changing(cell));
+                    let (storage, order) =
+                        (formulas.storage(&tasks.pme, cell), tasks.changing(cell));
                     let prefixes = (0..=order.len()).filter_map(|count| {
-                        writer.contents(
+                        formulas.contents(
                             tasks,
                             cell,
                             &tasks.those(|task| order[..count].contains(&task)),
@@ -126,7 +128,7 @@ impl Checker<'_> {
                 .into_iter()
                 .find(|&task| done.contains(task) && !own.contains(task))
             {
-                let storage = writer.storage(&tasks.pme, cell);
+                let storage = formulas.storage(&tasks.pme, cell);
                 return Ok(infeasible(
                     span_of(cell),
                     format!(

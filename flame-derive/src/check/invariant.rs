@@ -2,14 +2,16 @@
 
 use super::infeasible::no_stage;
 use super::pme::disturbed;
-use super::scope::Blocks;
 use super::trials::{Reference, too_high};
 use super::{Checker, are_derived, degree, furthest, updates};
+use crate::algorithm::Blocks;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Evaluator, Matrix, Meaning};
+use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function, Relation};
 use crate::partition::{Frame, Layout, Place, Sweep, Target};
-use crate::pme::Writer;
+use crate::pme::Formulas;
+use crate::problem::StoreId;
 use crate::search::Partitioning;
 use crate::structure::Region;
 use crate::syntax::{Section, WrittenVariant};
@@ -43,15 +45,15 @@ impl Checker<'_> {
         let (layout, tasks, reference) = (
             partitioning.layout(),
             &partitioning.split.coarse,
-            self.reference(example, true).ok()?,
+            self.reference(example, Form::Blocked).ok()?,
         );
         let frame = layout.halves(&reference.instance.sizes, BLOCK_SIZE);
         let values = reference
             .instance
             .values_at(&layout.problem, layout.pivots_done(&frame));
-        let (evaluator, writer) = (
+        let (evaluator, formulas) = (
             self.evaluator(layout, &frame, &reference.instance.last, &values),
-            Writer::new(layout, true),
+            Formulas::new(layout, true),
         );
         let named: Vec<Target> = section
             .lines
@@ -80,8 +82,8 @@ impl Checker<'_> {
             };
             if let Some(line) = section.lines.iter().find(defines) {
                 let [left, right] = [
-                    writer.storage(&tasks.pme, cell),
-                    writer.contents(tasks, cell, &tasks.those(|_| true))?,
+                    formulas.storage(&tasks.pme, cell),
+                    formulas.contents(tasks, cell, &tasks.those(|_| true))?,
                 ]
                 .map(|side| Expr {
                     span: line.span(),
@@ -105,7 +107,11 @@ impl Checker<'_> {
             .collect();
         candidates.sort_by_key(|&index| taken.contains(&Some(index)));
         for index in candidates {
-            if self.describes_run(&section.lines, index, &*self.reference(index, true)?) {
+            if self.describes_run(
+                &section.lines,
+                index,
+                &*self.reference(index, Form::Blocked)?,
+            ) {
                 return self.holds_for_large_blocks(section, index).map(|()| index);
             }
         }
@@ -134,7 +140,7 @@ impl Checker<'_> {
             return Ok(());
         }
         let degree = degree::of_relations(variant.partitioning.layout(), &section.lines);
-        let large = (self.large_reference(index, true, degree)?)
+        let large = (self.large_reference(index, Form::Blocked, degree)?)
             .ok_or_else(|| too_high(degree, section.heading))?;
         if self.describes_run(&section.lines, index, &large) {
             return Ok(());
@@ -165,7 +171,7 @@ impl Checker<'_> {
             .flatten()
             .flatten()
             .collect();
-        let is_untouched = |store: usize| {
+        let is_untouched = |store: StoreId| {
             let mut rest = stores[store].clone();
             let (prepared, original) = (
                 &reference.states[0][store],
@@ -208,8 +214,8 @@ impl Checker<'_> {
         section: &Section<Relation>,
     ) -> bool {
         let keeps = |index: usize, sweeps: &[Sweep]| {
-            updates(written).all(|(blocked, update)| {
-                let Ok(mut body) = self.body(update, blocked, index) else {
+            updates(written).all(|(form, update)| {
+                let Ok(mut body) = self.body(update, form, index) else {
                     return false;
                 };
                 let layout = self.found.variants[index].partitioning.layout();
@@ -224,7 +230,7 @@ impl Checker<'_> {
                         )
                     };
                 let degree = degree::of_relations(layout, &section.lines);
-                let Ok(Some(large)) = self.large_reference(index, blocked, degree) else {
+                let Ok(Some(large)) = self.large_reference(index, form, degree) else {
                     return false;
                 };
                 body.further.push(large);

@@ -7,7 +7,7 @@ use super::update::indented;
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::notation::{Assignment, Expr, ExprKind, Function};
 use crate::partition::Target;
-use crate::pme::Writer;
+use crate::pme::Formulas;
 use crate::structure::{Region, Structure};
 use crate::syntax::Section;
 use crate::tasks::Kind;
@@ -53,7 +53,8 @@ impl Body<'_> {
         let sizes = dimensions
             .map(|(dimension, size)| format!("{} = {size}", dimension.name))
             .chain(
-                self.blocked
+                self.form
+                    .is_blocked()
                     .then(|| format!("a block size of {}", reference.block_size)),
             );
         let wrong = self
@@ -173,9 +174,9 @@ impl Body<'_> {
         wrong: Target,
         missing: Option<Assignment>,
     ) -> Diagnostic {
-        let (tasks, writer, name) = (
+        let (tasks, formulas, name) = (
             self.tasks(),
-            Writer::new(self.layout, true),
+            Formulas::new(self.layout, true),
             self.name(wrong),
         );
         let after = self
@@ -216,7 +217,7 @@ impl Body<'_> {
             {
                 format!(
                     "{}, which is {value}",
-                    writer.permuted_equation(&tasks.pme, cell, 0).left
+                    formulas.permuted_equation(&tasks.pme, cell, 0).left
                 )
             }
             (Held::Value(value), ..) => value.to_string(),
@@ -265,7 +266,7 @@ impl Body<'_> {
             ),
         };
         let should = cell
-            .and_then(|cell| writer.contents(tasks, cell, &after))
+            .and_then(|cell| formulas.contents(tasks, cell, &after))
             .map(|value| format!("{name} should hold {value}"));
         let lacking = (is_missing && !undone.is_empty()).then(|| {
             format!(

@@ -20,12 +20,12 @@ mod update;
 
 use std::sync::Arc;
 
-pub(crate) use scope::block_of;
 use trials::Trials;
 
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault, Span};
 use crate::exact::{Evaluator, Matrix, Replayer};
+use crate::form::Form;
 use crate::limits;
 use crate::notation::{Assignment, Expr};
 use crate::partition::{Frame, Layout};
@@ -42,7 +42,7 @@ pub enum Subject {
     /// `update`, or `update blocked`.
     Update {
         /// Which of the two.
-        blocked: bool,
+        form: Form,
     },
 }
 
@@ -52,8 +52,12 @@ impl Subject {
         match self {
             Subject::Pme => "pme",
             Subject::Invariant => "invariant",
-            Subject::Update { blocked: false } => "update",
-            Subject::Update { blocked: true } => "update blocked",
+            Subject::Update {
+                form: Form::Unblocked,
+            } => "update",
+            Subject::Update {
+                form: Form::Blocked,
+            } => "update blocked",
         }
     }
 }
@@ -94,7 +98,7 @@ impl<'a> Checker<'a> {
         let forms = found
             .variants
             .iter()
-            .flat_map(|variant| [false, true].map(|blocked| variant.routine.helpers(blocked)));
+            .flat_map(|variant| Form::BOTH.map(|form| variant.routine.helpers(form)));
         for (helper, _) in forms.flatten() {
             if routines.iter().all(|known| known.name != helper.name) {
                 routines.push(helper);
@@ -176,14 +180,12 @@ impl<'a> Checker<'a> {
                         invariant.heading,
                         if is_kept { Ok(()) } else { Err(error) },
                     );
-                    for (blocked, section) in updates(written) {
-                        match self.fitting(section, blocked) {
+                    for (form, section) in updates(written) {
+                        match self.fitting(section, form) {
                             Ok(_) if !is_kept => {}
-                            outcome => say(
-                                Subject::Update { blocked },
-                                section.heading,
-                                outcome.map(drop),
-                            ),
+                            outcome => {
+                                say(Subject::Update { form }, section.heading, outcome.map(drop))
+                            }
                         }
                     }
                     judgement.notes.extend(is_kept.then(|| format!("variant {name} is right, but its invariant comes from another PME, so it is not among the derived ones")));
@@ -192,13 +194,13 @@ impl<'a> Checker<'a> {
             }
             say(Subject::Invariant, invariant.heading, Ok(()));
         }
-        for (blocked, section) in updates(written) {
-            let index = matched.map_or_else(|| self.nearest(section, blocked), Ok);
+        for (form, section) in updates(written) {
+            let index = matched.map_or_else(|| self.nearest(section, form), Ok);
             let outcome = index.and_then(|index| {
-                self.update(section, blocked, index, written.invariant.is_some())
+                self.update(section, form, index, written.invariant.is_some())
                     .map(|()| matched = Some(index))
             });
-            say(Subject::Update { blocked }, section.heading, outcome);
+            say(Subject::Update { form }, section.heading, outcome);
         }
         matched
     }
@@ -271,10 +273,13 @@ fn furthest(errors: Vec<Diagnostic>) -> Option<Diagnostic> {
     })
 }
 
-fn updates(written: &WrittenVariant) -> impl Iterator<Item = (bool, &Section<Assignment>)> {
-    [(false, &written.unblocked), (true, &written.blocked)]
-        .into_iter()
-        .filter_map(|(blocked, section)| Some((blocked, section.as_ref()?)))
+fn updates(written: &WrittenVariant) -> impl Iterator<Item = (Form, &Section<Assignment>)> {
+    [
+        (Form::Unblocked, &written.unblocked),
+        (Form::Blocked, &written.blocked),
+    ]
+    .into_iter()
+    .filter_map(|(form, section)| Some((form, section.as_ref()?)))
 }
 
 /// Both sides of every equation in a worksheet's own blocks, and the right side of every statement.

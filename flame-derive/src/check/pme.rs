@@ -1,16 +1,17 @@
 //! A user's PME: every equation is true, and every block of a result has one.
 
 use super::independence::open_cell;
-use super::scope::Blocks;
 use super::trials::{telling_order, too_high};
 use super::{Checker, are_derived, degree, furthest};
+use crate::algorithm::Blocks;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Element, Evaluator, Matrix, Meaning};
+use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Relation};
 use crate::partition::{Frame, Layout, Place, Sweep, Target};
-use crate::pme::{Pme, Writer};
-use crate::problem::Extent;
+use crate::pme::{Formulas, Pme};
 use crate::problem::sizes::{Scope, Shape};
+use crate::problem::{Extent, StoreId};
 use crate::search::Partitioning;
 use crate::structure::{Region, Structure};
 use crate::syntax::Section;
@@ -66,9 +67,12 @@ impl Checker<'_> {
         );
         let is_derived = are_derived(&section.lines, &derived);
         let (instance, order) = if is_derived {
-            (self.reference(example, true)?.instance.clone(), BLOCK_SIZE)
+            (
+                self.reference(example, Form::Blocked)?.instance.clone(),
+                BLOCK_SIZE,
+            )
         } else {
-            let large = self.large_instance(example, true, degree)?;
+            let large = self.large_instance(example, Form::Blocked, degree)?;
             (
                 large.ok_or_else(|| too_high(degree, section.heading))?,
                 telling_order(degree),
@@ -122,7 +126,7 @@ impl Checker<'_> {
         let Some(cell) = self.undetermined(evaluator, pme, &lines).or_else(repeated) else {
             return Ok(());
         };
-        let writer = Writer::new(layout, false);
+        let formulas = Formulas::new(layout, false);
         if let Some(whole) = section
             .lines
             .iter()
@@ -135,18 +139,18 @@ impl Checker<'_> {
                 .help("put the partitioned operands into the postcondition, and multiply out")
                 .answer(format!(
                     "the equation for {} is `{}`",
-                    writer.result(pme, cell),
-                    writer.equation(pme, cell)
+                    formulas.result(pme, cell),
+                    formulas.equation(pme, cell)
                 )));
         }
         let message = format!(
             "this PME is incomplete: no equation determines {}",
-            writer.result(pme, cell)
+            formulas.result(pme, cell)
         );
         Err(
             Diagnostic::new(Fault::WrongPme, section.heading, message).answer(format!(
                 "the missing equation is `{}`",
-                writer.equation(pme, cell)
+                formulas.equation(pme, cell)
             )),
         )
     }
@@ -300,7 +304,7 @@ pub(super) fn disturbed(
     let homes = stores
         .iter_mut()
         .enumerate()
-        .filter(|&(id, _)| is_home(pme, cell, id))
+        .filter(|&(id, _)| is_home(pme, cell, StoreId(id)))
         .map(|(_, store)| store);
     for matrix in unknowns.chain(homes) {
         for place in matrix
@@ -320,7 +324,7 @@ pub(super) fn disturbed(
 }
 
 /// Whether a store holds the result of a cell, in the loop or after it.
-pub(super) fn is_home(pme: &Pme, cell: usize, store: usize) -> bool {
+pub(super) fn is_home(pme: &Pme, cell: usize, store: StoreId) -> bool {
     let equation = pme.equation(cell);
     store == equation.store
         || (pme.problem().deliveries.iter()).any(|delivery| {

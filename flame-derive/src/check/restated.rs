@@ -1,10 +1,9 @@
 //! Lines of a PME that compute with whole operands, and so only repeat the postcondition.
 
+use crate::algorithm::Blocks;
 use crate::notation::{Expr, ExprKind, Function, Relation};
 use crate::partition::{Layout, Named};
 use crate::problem::sizes::{Scope, Shape};
-
-use super::scope::Blocks;
 
 /// How a formula holds the operands that are split.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

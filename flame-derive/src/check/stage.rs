@@ -3,7 +3,7 @@
 use crate::exact::{Datum, Evaluator, Matrix, Meaning};
 use crate::notation::Expr;
 use crate::partition::{Layout, Place, Target};
-use crate::pme::Writer;
+use crate::pme::Formulas;
 use crate::structure::Region;
 use crate::tasks::{Kind, TaskSet, Tasks};
 
@@ -73,7 +73,7 @@ impl Evaluator<'_> {
                 .collect()
         };
         subsets.into_iter().find_map(|done| {
-            let value = Writer::new(self.layout, true).contents(tasks, cell, &done)?;
+            let value = Formulas::new(self.layout, true).contents(tasks, cell, &done)?;
             self.has(tasks.target(self.layout, cell), &value)
                 .then_some((done, value))
         })

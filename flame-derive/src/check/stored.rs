@@ -4,7 +4,7 @@
 //! kernel. Every other way to an entry reads the storage itself: a block off the diagonal, a 1 x 1
 //! block, and a function such as `triu`.
 
-use super::scope::Blocks;
+use crate::algorithm::Blocks;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::notation::{Expr, ExprKind, Function};
 use crate::partition::Named;

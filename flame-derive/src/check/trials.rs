@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::Checker;
 use crate::diagnostic::{Diagnostic, Fault, Span};
 use crate::exact::{BLOCK_SIZE, Instance, Matrix, Trace};
+use crate::form::Form;
 use crate::partition::Frame;
 
 /// Work of a higher degree would need matrices that are too large to try.
@@ -46,12 +47,12 @@ pub(super) fn too_high(degree: usize, span: Span) -> Diagnostic {
 }
 
 impl Checker<'_> {
-    fn usual_sizes(&self, index: usize, blocked: bool) -> Vec<usize> {
+    fn usual_sizes(&self, index: usize, form: Form) -> Vec<usize> {
         let variant = &self.found.variants[index];
         let split = &variant.partitioning.layout().split;
         // A user's unblocked update cannot say what to skip once one of several dimensions has run out.
         self.replayer.sizes(variant.routine.problem(), |id| {
-            if !blocked && split.contains(&id) {
+            if !form.is_blocked() && split.contains(&id) {
                 split[0]
             } else {
                 id
@@ -60,18 +61,14 @@ impl Checker<'_> {
     }
 
     /// The run that all work is compared with first, and that mistakes are explained by.
-    pub(super) fn reference(
-        &self,
-        index: usize,
-        blocked: bool,
-    ) -> Result<Rc<Reference>, Diagnostic> {
-        let block_size = if blocked { BLOCK_SIZE } else { 1 };
-        self.run(index, &self.usual_sizes(index, blocked), block_size)
+    pub(super) fn reference(&self, index: usize, form: Form) -> Result<Rc<Reference>, Diagnostic> {
+        let block_size = if form.is_blocked() { BLOCK_SIZE } else { 1 };
+        self.run(index, &self.usual_sizes(index, form), block_size)
     }
 
     /// Runs with other block sizes, from 1 to one that takes everything at once.
     pub(super) fn other_block_sizes(&self, index: usize) -> Result<Vec<Rc<Reference>>, Diagnostic> {
-        let sizes = self.usual_sizes(index, true);
+        let sizes = self.usual_sizes(index, Form::Blocked);
         let largest = sizes.iter().copied().max().unwrap_or(1);
         [1, 2, 5, largest]
             .into_iter()
@@ -83,14 +80,14 @@ impl Checker<'_> {
     pub(super) fn large_instance(
         &self,
         index: usize,
-        blocked: bool,
+        form: Form,
         degree: usize,
     ) -> Result<Option<Rc<Instance>>, Diagnostic> {
         if degree > DEGREE_UP_TO {
             return Ok(None);
         }
         let (variant, order) = (&self.found.variants[index], telling_order(degree));
-        let usual = self.usual_sizes(index, blocked);
+        let usual = self.usual_sizes(index, form);
         let smallest = usual.iter().copied().min().unwrap_or(0);
         let growth = (2 * order + 1).saturating_sub(smallest);
         let grown: Vec<usize> = usual.iter().map(|size| size + growth).collect();
@@ -111,11 +108,15 @@ impl Checker<'_> {
     pub(super) fn large_reference(
         &self,
         index: usize,
-        blocked: bool,
+        form: Form,
         degree: usize,
     ) -> Result<Option<Rc<Reference>>, Diagnostic> {
-        let block_size = if blocked { telling_order(degree) } else { 1 };
-        self.large_instance(index, blocked, degree)?
+        let block_size = if form.is_blocked() {
+            telling_order(degree)
+        } else {
+            1
+        };
+        self.large_instance(index, form, degree)?
             .map(|instance| self.run(index, &instance.sizes, block_size))
             .transpose()
     }
@@ -141,7 +142,9 @@ impl Checker<'_> {
                 self.replayer
                     .internal("a derived algorithm stops in its exact replay")
             };
-            Trace::new(variant, false, &instance).map_err(stops)?.states
+            Trace::new(variant, Form::Unblocked, &instance)
+                .map_err(stops)?
+                .states
         } else {
             let all = &self.run(index, sizes, 1)?.states;
             (0..=frames.len())

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::Checker;
 use super::body::Body;
 use super::order::REPAIRS_UP_TO;
-use super::scope::Blocks;
 use super::trials::{Reference, too_high};
-use crate::algorithm::Algorithm;
+use crate::algorithm::{Algorithm, Blocks};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::Matrix;
+use crate::form::Form;
 use crate::notation::{Assignment, Expr};
 use crate::partition::{Place, Target};
 use crate::search::Partitioning;
@@ -28,11 +28,10 @@ impl Checker<'_> {
     pub(super) fn fitting(
         &self,
         section: &Section<Assignment>,
-        blocked: bool,
+        form: Form,
     ) -> Result<Vec<(&Arc<Partitioning>, usize)>, Diagnostic> {
         self.passing(|partitioning| {
-            Blocks::new(partitioning.split.thirds(blocked), &self.routines)
-                .assignments(&section.lines)
+            Blocks::new(partitioning.split.thirds(form), &self.routines).assignments(&section.lines)
         })
     }
 
@@ -40,16 +39,16 @@ impl Checker<'_> {
     pub(super) fn nearest(
         &self,
         section: &Section<Assignment>,
-        blocked: bool,
+        form: Form,
     ) -> Result<usize, Diagnostic> {
         let statements: Vec<&Assignment> = section.lines.iter().collect();
         let mut nearest = (usize::MAX, 0);
         for index in self
-            .fitting(section, blocked)?
+            .fitting(section, form)?
             .into_iter()
             .flat_map(|(partitioning, _)| self.variants_of(partitioning))
         {
-            let body = self.loop_of(index, blocked)?;
+            let body = self.loop_of(index, form)?;
             let wrong = body
                 .failure(&statements, &body.reference)
                 .map_or(0, |iteration| {
@@ -65,11 +64,11 @@ impl Checker<'_> {
     pub(super) fn update(
         &self,
         section: &Section<Assignment>,
-        blocked: bool,
+        form: Form,
         index: usize,
         is_stated: bool,
     ) -> Result<(), Diagnostic> {
-        let body = self.body(section, blocked, index)?;
+        let body = self.body(section, form, index)?;
         let statements: Vec<&Assignment> = section.lines.iter().collect();
         let Some(iteration) = body.failure(&statements, &body.reference) else {
             return match (body.wrong_at_other_sizes(section), body.untried_degree) {
@@ -119,7 +118,7 @@ impl Checker<'_> {
         }
         let statements: Vec<&Assignment> = section.lines.iter().collect();
         let is_kept = |&index: &usize| {
-            self.loop_of(index, body.blocked)
+            self.loop_of(index, body.form)
                 .is_ok_and(|other| other.is_right(&statements))
         };
         let kept = self
@@ -146,7 +145,7 @@ impl Checker<'_> {
 
 impl Body<'_> {
     fn algorithm(&self) -> &Algorithm {
-        self.variant.routine.form(self.blocked)
+        self.variant.routine.form(self.form)
     }
 
     pub fn derived(&self) -> Vec<Assignment> {
@@ -192,7 +191,12 @@ impl Body<'_> {
         let mut targets: Vec<Target> = (0..tasks.pme.cells.len())
             .map(|cell| tasks.target(self.layout, cell))
             .collect();
-        for (block, _) in (0..stores.len()).flat_map(|store| self.layout.grid(store).concat()) {
+        for (block, _) in self
+            .layout
+            .problem
+            .store_ids()
+            .flat_map(|store| self.layout.grid(store).concat())
+        {
             let rest = targets
                 .iter()
                 .filter(|cell| cell.block == block)

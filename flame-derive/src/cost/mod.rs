@@ -7,8 +7,8 @@ use kernels::Sizes;
 pub use polynomial::Polynomial;
 
 use crate::algorithm::Routine;
+use crate::form::Form;
 use crate::notation::{Number, unused_name};
-use crate::partition::Form;
 use crate::problem::{DimId, Extent, Problem};
 use crate::program::{Call, Function, Instruction, Program, Purpose, Step};
 
@@ -84,8 +84,8 @@ impl Problem {
 
 impl Routine {
     /// The cost of one of its algorithms.
-    pub fn cost(&self, blocked: bool) -> Cost {
-        let program = Program::of(self, Form::from(blocked));
+    pub fn cost(&self, form: Form) -> Cost {
+        let program = Program::of(self, form);
         let total = |matrix_only: bool, order: &[DimId]| {
             Tally {
                 matrix_only,
@@ -93,7 +93,7 @@ impl Routine {
             }
             .total(order)
         };
-        let order = &self.form(blocked).thirds.split;
+        let order = &self.form(form).thirds.split;
         let reversed: Vec<DimId> = order.iter().rev().copied().collect();
         let flops = total(false, order);
         let names: Vec<&str> = order
@@ -103,7 +103,7 @@ impl Routine {
         let condition =
             (order.len() > 1 && total(false, &reversed) != flops).then(|| names.join(" >= "));
         let block_size = self.problem().block_size_name();
-        let matrix_flops = if blocked {
+        let matrix_flops = if form.is_blocked() {
             total(true, order)
         } else {
             Polynomial::default()
@@ -117,10 +117,10 @@ impl Routine {
     }
 
     /// The cost of one iteration, and of all before it; `None` if several dimensions move.
-    pub fn iteration_cost(&self, blocked: bool) -> Option<IterationCost> {
-        let (algorithm, problem) = (self.form(blocked), self.problem());
+    pub fn iteration_cost(&self, form: Form) -> Option<IterationCost> {
+        let (algorithm, problem) = (self.form(form), self.problem());
         let moving = Some(algorithm.thirds.split.as_slice()).filter(|split| split.len() == 1)?;
-        let program = Program::of(self, Form::from(blocked));
+        let program = Program::of(self, form);
         let (tally, function) = (Tally::new(&program), &program.functions[0]);
         let is_taken = |name: &str| {
             problem
@@ -270,11 +270,6 @@ impl<'a> Tally<'a> {
         order.sort_by_key(|&id| matches!(call.extent(id), Extent::Part(_, 1)));
         Tally { function, ..*self }
             .total(&order)
-            .substitute(|name| {
-                let mut dimensions = call.problem.dimensions.iter();
-                Some(size(
-                    call.extent(dimensions.position(|own| own.name == name)?),
-                ))
-            })
+            .substitute(|name| Some(size(call.extent(call.problem.dimension_named(name)?))))
     }
 }

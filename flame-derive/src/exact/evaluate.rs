@@ -1,7 +1,8 @@
 //! The value of a formula.
 
 use super::{Element, Failure, Machine, Matrix};
-use crate::algorithm::Routine;
+use crate::algorithm::{Routine, block_of};
+use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function};
 use crate::partition::{Frame, Layout, Named};
 use crate::problem::{Access, Store, StoreId};
@@ -262,7 +263,7 @@ impl Evaluator<'_> {
                 Datum::Matrix(shared.ok_or(Failure::Malformed)?)
             }
             ExprKind::Part(whole, subscript) => {
-                let block = crate::check::block_of(self.layout, self.routines, whole, subscript)
+                let block = block_of(self.layout, self.routines, whole, subscript)
                     .map_err(|_| Failure::Malformed)?;
                 Datum::Matrix(
                     of(whole)?
@@ -351,7 +352,7 @@ impl Evaluator<'_> {
             .zip(inputs)
             .map(|(store, input)| input.unwrap_or_else(|| fresh(store)))
             .collect();
-        Machine::new(1).call(routine, false, &mut stores)?;
+        Machine::new(1).call(routine, Form::Unblocked, &mut stores)?;
         // A store with one result is read as that, so that a call can stand inside a formula.
         let as_result = |id: StoreId, matrix: Matrix| match problem
             .values
@@ -367,9 +368,9 @@ impl Evaluator<'_> {
         let is_result = |(id, _): &(StoreId, Matrix)| {
             matches!(problem.stores[*id].access, Access::Update | Access::Write)
         };
-        Ok(stores
-            .into_iter()
-            .enumerate()
+        Ok(problem
+            .store_ids()
+            .zip(stores)
             .filter(is_result)
             .map(|(id, matrix)| (problem.written(id), as_result(id, matrix)))
             .collect())

@@ -4,8 +4,8 @@ use super::field::Draws;
 use super::{Datum, Element, Evaluator, Failure, Machine, Matrix, Meaning};
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault};
-use crate::partition::Form;
-use crate::partition::{Frame, Layout};
+use crate::form::Form;
+use crate::partition::{Frame, Layout, Parts};
 use crate::problem::{Access, Equation, Problem, Term, Value};
 use crate::program::Program;
 use crate::specification::Specification;
@@ -113,7 +113,7 @@ impl Instance {
 
     fn satisfies(&self, specification: &Specification, routine: &Routine) -> Result<bool, Failure> {
         let (layout, frame) = (
-            Layout::new(&routine.unblocked.thirds.problem, &[], 2, false),
+            Layout::new(&routine.unblocked.thirds.problem, &[], Parts::Two),
             Frame::uncut(&self.sizes),
         );
         let evaluator = Evaluator {
@@ -193,7 +193,7 @@ fn draw(
         plant(problem, equation, frame, &mut values)?;
     }
     let mut stores = Vec::new();
-    for (id, store) in problem.stores.iter().enumerate() {
+    for (id, store) in problem.each_store() {
         let size = frame.size(store.rows, store.columns);
         let is_clean = store.pivots || store.access == Access::Workspace;
         let mut contents = Matrix::from_fn(size, |_, _| {

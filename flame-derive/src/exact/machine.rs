@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::{Element, Failure, Matrix};
 use crate::algorithm::{Algorithm, Routine};
-use crate::partition::{Block, Form, Frame, Place, Read};
+use crate::form::Form;
+use crate::partition::{Block, Frame, Place, Read};
 use crate::problem::{Access, Extent, Problem};
 use crate::program::{Allocation, Call, Function, Instruction, Length, Program, Requirement, Step};
 use crate::structure::Region;
@@ -105,11 +106,7 @@ impl Machine {
     }
 
     pub fn frames(&self, algorithm: &Algorithm, sizes: &[usize]) -> Vec<Frame> {
-        let step = if algorithm.is_blocked() {
-            self.block_size
-        } else {
-            1
-        };
+        let step = algorithm.form().pick(1, self.block_size);
         Frame::iterations(algorithm.problem(), &algorithm.sweeps, sizes, step)
     }
 
@@ -142,14 +139,10 @@ impl Machine {
     pub fn call(
         &mut self,
         routine: &Routine,
-        blocked: bool,
+        form: Form,
         stores: &mut [Matrix],
     ) -> Result<(), Failure> {
-        self.run(
-            &Program::of(routine, Form::from(blocked)),
-            stores,
-            &mut drop,
-        )
+        self.run(&Program::of(routine, form), stores, &mut drop)
     }
 
     fn function(
@@ -267,7 +260,9 @@ pub(super) fn conforms(problem: &Problem, shapes: &[(usize, usize)]) -> bool {
         .filter(|(store, _)| store.access != Access::Workspace)
         .flat_map(|(store, &(rows, columns))| [(store.rows, rows), (store.columns, columns)]);
     sides.all(|(dimension, size)| dimension.map_or(1, |id| *sizes[id].get_or_insert(size)) == size)
-        && (0..sizes.len()).all(|id| sizes[id] >= sizes[problem.leader(id)])
+        && problem
+            .dimension_ids()
+            .all(|id| sizes[id] >= sizes[problem.leader(id)])
 }
 
 /// Pivots that count from the first row, as distances. One that is not yet chosen stays zero.

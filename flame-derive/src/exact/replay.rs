@@ -7,10 +7,10 @@ use std::sync::Arc;
 use super::machine::conforms;
 use super::{Count, Evaluator, Failure, Instance, Machine, Matrix, Meaning};
 use crate::diagnostic::{Diagnostic, Fault};
+use crate::form::Form;
 use crate::notation::Relation;
-use crate::partition::Form;
 use crate::partition::{Frame, Layout, Place, Target};
-use crate::problem::{Extent, Problem};
+use crate::problem::{DimId, Extent, Problem};
 use crate::program::{Function, Program};
 use crate::search::Variant;
 use crate::specification::Specification;
@@ -36,11 +36,8 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    pub fn new(variant: &Variant, blocked: bool, instance: &Instance) -> Result<Trace, Failure> {
-        Trace::of(
-            &Program::of(&variant.routine, Form::from(blocked)),
-            instance,
-        )
+    pub fn new(variant: &Variant, form: Form, instance: &Instance) -> Result<Trace, Failure> {
+        Trace::of(&Program::of(&variant.routine, form), instance)
     }
 
     fn of(program: &Program<'_>, instance: &Instance) -> Result<Trace, Failure> {
@@ -97,11 +94,11 @@ impl<'a> Replayer<'a> {
     }
 
     /// Sizes for each dimension: `pick` says whose size a short side takes.
-    pub fn sizes(&self, problem: &Problem, pick: impl Fn(usize) -> usize) -> Vec<usize> {
-        let size = |id: usize| {
+    pub fn sizes(&self, problem: &Problem, pick: impl Fn(DimId) -> DimId) -> Vec<usize> {
+        let size = |id: DimId| {
             self.sizes[pick(problem.leader(id))] + OVERHANG * usize::from(problem.leader(id) != id)
         };
-        (0..problem.dimensions.len()).map(size).collect()
+        problem.dimension_ids().map(size).collect()
     }
 
     /// The instance of these sizes that all variants of the same problem share.
@@ -145,7 +142,7 @@ impl<'a> Replayer<'a> {
         let mut instances = vec![self.instance(variant, &self.sizes(problem, |id| id))?];
         if let [first, second, ..] = variant.partitioning.layout().split[..] {
             // Either of two moving dimensions may run out first, if the problem has a solution both ways.
-            let exchanged = |id: usize| {
+            let exchanged = |id: DimId| {
                 [first, second]
                     .into_iter()
                     .find(|&other| other != id && [first, second].contains(&id))
@@ -181,7 +178,7 @@ impl<'a> Replayer<'a> {
     ) -> Result<Count, Diagnostic> {
         let mut stores = self.instance(variant, sizes)?.initial.clone();
         let mut machine = Machine::new(block.unwrap_or(1).max(1));
-        let program = Program::of(&variant.routine, Form::from(block.is_some()));
+        let program = Program::of(&variant.routine, Form::with(block));
         let outcome = machine.run(&program, &mut stores, &mut drop);
         outcome
             .map(|()| machine.count)
@@ -227,7 +224,7 @@ fn first_fault(
             }
         }
     }
-    for (id, store) in layout.problem.stores.iter().enumerate() {
+    for (id, store) in layout.problem.each_store() {
         let kept = Region::FULL.without(layout.problem.written(id));
         if trace.last[id] != instance.last[id] {
             return Ok(Some(format!("`{}` ends with a wrong result", store.name)));

@@ -3,11 +3,11 @@
 use num_traits::One;
 
 use crate::notation::{Expr, Function, Number};
-use crate::pme::{Pme, Product, Writer};
+use crate::pme::{Formulas, Pme, Product};
 use crate::problem::Factor;
 use crate::tasks::{Kind, TaskSet, Tasks};
 
-impl Writer<'_> {
+impl Formulas<'_> {
     /// What a cell holds when these tasks are done; `None` if nothing has been put there yet.
     pub fn contents(&self, tasks: &Tasks, cell: usize, done: &TaskSet) -> Option<Expr> {
         let (pme, equation) = (&tasks.pme, tasks.pme.equation(cell));

@@ -10,7 +10,8 @@ pub(crate) use staging::{Stage, Staging};
 pub use state::{BlockState, Progress, State};
 
 use crate::diagnostic::Diagnostic;
-use crate::partition::{Layout, Sweep, is_forward};
+use crate::form::Form;
+use crate::partition::{Layout, Parts, Sweep, is_forward};
 use crate::pme::transitive_closure;
 use crate::problem::{DimId, Problem};
 use crate::tasks::{TaskSet, Tasks};
@@ -44,9 +45,9 @@ struct Demands {
 impl Split {
     pub fn new(problem: &Arc<Problem>, split: &[DimId]) -> Result<Split, Diagnostic> {
         Ok(Split {
-            coarse: Tasks::new(Layout::new(problem, split, 2, false))?,
-            fine: Tasks::new(Layout::new(problem, split, 3, false))?,
-            unblocked: Layout::new(problem, split, 3, true),
+            coarse: Tasks::new(Layout::new(problem, split, Parts::Two))?,
+            fine: Tasks::new(Layout::new(problem, split, Parts::Three(Form::Blocked)))?,
+            unblocked: Layout::new(problem, split, Parts::Three(Form::Unblocked)),
             staging: None,
         })
     }
@@ -55,8 +56,8 @@ impl Split {
         &self.unblocked.problem
     }
 
-    pub fn thirds(&self, blocked: bool) -> &Arc<Layout> {
-        if blocked {
+    pub fn thirds(&self, form: Form) -> &Arc<Layout> {
+        if form.is_blocked() {
             &self.fine.pme.layout
         } else {
             &self.unblocked

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::partition::Layout;
+use crate::partition::{Layout, Parts};
 use crate::pme::transitive_closure;
 use crate::tasks::{TaskSet, Tasks};
 
@@ -24,7 +24,7 @@ impl Staging {
     /// The stagings to try for a cut: the loop takes every task that the cut reaches, or just one.
     pub fn choices(cut: &Tasks) -> Vec<Staging> {
         let problem = &cut.pme.layout.problem;
-        let whole = Tasks::new(Layout::new(problem, &[], 2, false))
+        let whole = Tasks::new(Layout::new(problem, &[], Parts::Two))
             .ok()
             .filter(|_| problem.pivoting().is_none());
         let Some(whole) = whole.map(Arc::new) else {

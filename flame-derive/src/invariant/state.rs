@@ -2,7 +2,7 @@
 
 use crate::notation::Relation;
 use crate::partition::{Block, Layout, Place};
-use crate::pme::Writer;
+use crate::pme::Formulas;
 use crate::problem::StoreId;
 use crate::tasks::{Kind, TaskSet, Tasks};
 
@@ -45,7 +45,7 @@ pub struct State {
 
 impl State {
     pub(crate) fn new(tasks: &Tasks, layout: &Layout, done: &TaskSet) -> State {
-        let (pme, writer) = (&tasks.pme, Writer::new(layout, true));
+        let (pme, formulas) = (&tasks.pme, Formulas::new(layout, true));
         let mut written: Vec<StoreId> = layout
             .problem
             .equations
@@ -62,7 +62,7 @@ impl State {
             };
             let here: Vec<usize> = cells()
                 .filter(is_here)
-                .filter(|&cell| !writer.is_void(pme, cell))
+                .filter(|&cell| !formulas.is_void(pme, cell))
                 .collect();
             let mut stages: Vec<Progress> = here
                 .iter()
@@ -76,8 +76,8 @@ impl State {
             };
             let holds = here.iter().filter_map(|&cell| {
                 Some(Relation {
-                    left: writer.storage(pme, cell),
-                    right: writer.contents(tasks, cell, done)?,
+                    left: formulas.storage(pme, cell),
+                    right: formulas.contents(tasks, cell, done)?,
                 })
             });
             BlockState {
@@ -95,7 +95,7 @@ impl State {
         };
         let is_solved = |cell: &usize| {
             !pme.is_explicit(*cell)
-                && !writer.is_void(pme, *cell)
+                && !formulas.is_void(pme, *cell)
                 && progress(tasks, *cell, done) == Progress::Final
         };
         let panels = (0..layout.cut.parts)
@@ -112,7 +112,7 @@ impl State {
                 .collect(),
             definitions: cells()
                 .filter(is_solved)
-                .map(|cell| Writer::new(layout, false).permuted_equation(pme, cell, panels))
+                .map(|cell| Formulas::new(layout, false).permuted_equation(pme, cell, panels))
                 .collect(),
         }
     }

@@ -37,7 +37,7 @@ impl Frame {
             } else {
                 (size - after, size - before)
             };
-            for (dimension, starts) in self.0.iter_mut().enumerate() {
+            for (dimension, starts) in problem.dimension_ids().zip(&mut self.0) {
                 if problem.leader(dimension) == sweep.dimension {
                     (starts[1], starts[2]) = middle;
                 }
@@ -78,7 +78,7 @@ impl Frame {
                 starts[3],
             ]
         };
-        Frame(self.0.iter().enumerate().map(halve).collect())
+        Frame(problem.dimension_ids().zip(&self.0).map(halve).collect())
     }
 
     /// The rows, or columns, that an extent covers.

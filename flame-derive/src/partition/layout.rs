@@ -3,9 +3,19 @@
 use std::sync::Arc;
 
 use super::{Block, Names, Place, Read};
+use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function, Symbol};
 use crate::problem::{DimId, Extent, Factor, Problem, StoreId};
 use crate::structure::{Region, Structure};
+
+/// How finely a layout cuts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parts {
+    /// As in a PME or an invariant.
+    Two,
+    /// As in the update of this form.
+    Three(Form),
+}
 
 /// Which dimensions are split, and in how many parts.
 #[derive(Clone, Debug)]
@@ -86,19 +96,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(
-        problem: &Arc<Problem>,
-        split: &[DimId],
-        parts: u8,
-        unblocked: bool,
-    ) -> Arc<Layout> {
-        let is_split = (0..problem.dimensions.len())
+    pub(crate) fn new(problem: &Arc<Problem>, split: &[DimId], parts: Parts) -> Arc<Layout> {
+        let is_split = problem
+            .dimension_ids()
             .map(|id| split.contains(&problem.leader(id)))
             .collect();
         let cut = Cut {
             split: is_split,
-            parts,
-            unblocked,
+            parts: if parts == Parts::Two { 2 } else { 3 },
+            unblocked: parts == Parts::Three(Form::Unblocked),
         };
         Arc::new(Layout {
             problem: problem.clone(),
@@ -106,6 +112,14 @@ impl Layout {
             names: Names::new(problem, &cut),
             cut,
         })
+    }
+
+    pub(crate) fn parts(&self) -> Parts {
+        match (self.cut.parts, self.cut.unblocked) {
+            (2, _) => Parts::Two,
+            (_, true) => Parts::Three(Form::Unblocked),
+            (_, false) => Parts::Three(Form::Blocked),
+        }
     }
 
     /// The swept dimensions, as a `partition` line has them.

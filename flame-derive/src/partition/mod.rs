@@ -9,8 +9,8 @@ mod sweep;
 
 pub use block::{Block, Place, Read, Target};
 pub use frame::{Frame, Window};
-pub(crate) use layout::Cut;
 pub use layout::Layout;
+pub(crate) use layout::{Cut, Parts};
 pub(crate) use names::{Named, Names};
+pub use sweep::Sweep;
 pub(crate) use sweep::is_forward;
-pub use sweep::{Form, Sweep};

@@ -121,7 +121,7 @@ impl Names {
 }
 
 fn entities(problem: &Problem) -> Vec<Entity> {
-    let mut entities: Vec<Entity> = (problem.stores.iter().enumerate())
+    let mut entities: Vec<Entity> = (problem.each_store())
         .map(|(id, store)| Entity {
             name: store.name.clone(),
             rows: store.rows,

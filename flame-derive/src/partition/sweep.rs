@@ -3,39 +3,6 @@
 use super::Layout;
 use crate::problem::{DimId, Store};
 
-/// How far the lines move in one iteration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Form {
-    /// By one row or column.
-    Unblocked,
-    /// By a block size.
-    Blocked,
-}
-
-impl Form {
-    /// The unblocked form, then the blocked one.
-    pub const BOTH: [Form; 2] = [Form::Unblocked, Form::Blocked];
-
-    /// Whether it takes a block size.
-    pub fn is_blocked(self) -> bool {
-        self == Form::Blocked
-    }
-
-    /// Its name, as an adjective.
-    pub fn name(self) -> &'static str {
-        match self {
-            Form::Unblocked => "unblocked",
-            Form::Blocked => "blocked",
-        }
-    }
-}
-
-impl From<bool> for Form {
-    fn from(blocked: bool) -> Form {
-        Form::BOTH[usize::from(blocked)]
-    }
-}
-
 /// How one dimension is traversed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sweep {
@@ -54,7 +21,7 @@ pub(crate) fn is_forward(sweeps: &[Sweep], dimension: DimId) -> bool {
 impl Layout {
     /// Where the sweeps start, in words: "from the top left".
     pub fn direction_text(&self, sweeps: &[Sweep]) -> String {
-        let forward = |side: Option<usize>| {
+        let forward = |side: Option<DimId>| {
             side.and_then(|id| {
                 sweeps
                     .iter()

@@ -2,18 +2,18 @@
 //!
 //! Cut in two parts this is the partitioned matrix expression; cut in three, the same for a loop body.
 
-mod writer;
+mod formulas;
 
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-pub(crate) use writer::Writer;
+pub(crate) use formulas::Formulas;
 
 use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::limits;
 use crate::notation::Relation;
-use crate::partition::{Layout, Read};
+use crate::partition::{Layout, Parts, Read};
 use crate::problem::{DimId, Equation, Factor, Problem, Term};
 use crate::structure::{Region, Structure};
 
@@ -204,17 +204,17 @@ impl Pme {
         let Some(stuck) = self.cells.iter().find(is_stuck) else {
             return Ok(());
         };
-        let writer = Writer::new(&self.layout, false);
+        let formulas = Formulas::new(&self.layout, false);
         let mut equations: Vec<String> = stuck
             .group
             .iter()
             .take(3)
-            .map(|&cell| format!("`{}`", writer.equation(self, cell)))
+            .map(|&cell| format!("`{}`", formulas.equation(self, cell)))
             .collect();
         equations
             .extend((stuck.group.len() > 3).then(|| format!("{} more", stuck.group.len() - 3)));
         let blocks = listed(
-            stuck.group.iter().map(|&cell| writer.result(self, cell)),
+            stuck.group.iter().map(|&cell| formulas.result(self, cell)),
             "and",
         );
         let (equations, split) = (listed(equations, "and"), self.layout.split_text());
@@ -261,13 +261,13 @@ impl Pme {
 impl Problem {
     /// Its equations in normal form, with what is known on the right.
     pub fn equations(self: &Arc<Problem>) -> Vec<Relation> {
-        let layout = Layout::new(self, &[], 2, false);
-        let writer = Writer::new(&layout, false);
+        let layout = Layout::new(self, &[], Parts::Two);
+        let formulas = Formulas::new(&layout, false);
         Pme::new(layout.clone()).map_or_else(
             |_| Vec::new(),
             |pme| {
                 (0..pme.cells.len())
-                    .map(|cell| writer.equation(&pme, cell))
+                    .map(|cell| formulas.equation(&pme, cell))
                     .collect()
             },
         )

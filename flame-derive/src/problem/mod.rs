@@ -3,20 +3,18 @@
 //! A worksheet becomes one of these, and so does each subproblem that needs a helper algorithm.
 
 mod extent;
+mod ids;
 pub(crate) mod sizes;
 
 use num_traits::{CheckedAdd, One, Zero};
 
 pub use extent::{Axis, Extent};
+pub use ids::{DimId, StoreId};
 
 use crate::diagnostic::Span;
 use crate::notation::{Number, similar_name};
 use crate::structure::{Flavour, Region, Side, Structure};
 
-/// An index into [`Problem::dimensions`].
-pub type DimId = usize;
-/// An index into [`Problem::stores`].
-pub type StoreId = usize;
 pub(crate) type ValueId = usize;
 
 /// A named size.
@@ -332,7 +330,9 @@ impl Problem {
 
     /// Where a dimension is measured: on the first side of a store that has it.
     pub fn measure(&self, dimension: DimId) -> (StoreId, Axis) {
-        let mut sides = (0..self.stores.len()).flat_map(|id| Axis::BOTH.map(|axis| (id, axis)));
+        let mut sides = self
+            .store_ids()
+            .flat_map(|id| Axis::BOTH.map(|axis| (id, axis)));
         sides
             .find(|&(id, axis)| {
                 axis.of(self.stores[id].rows, self.stores[id].columns) == Some(dimension)
@@ -348,7 +348,7 @@ impl Problem {
 
     /// The same for every dimension.
     pub fn sizes_in(&self, shapes: &[(usize, usize)]) -> Vec<usize> {
-        (0..self.dimensions.len())
+        self.dimension_ids()
             .map(|id| self.size_in(id, shapes))
             .collect()
     }
@@ -395,7 +395,7 @@ impl Problem {
             access: Access::Workspace,
             pivots: false,
         });
-        self.stores.len() - 1
+        StoreId(self.stores.len() - 1)
     }
 
     /// A result that the caller never sees.
@@ -486,7 +486,7 @@ impl Problem {
                 .flat_map(|factor| <[_; 2]>::from(factor.shape(&self.values)));
             sizes.any(|size| size.is_some_and(|size| self.leader(size) == id))
         };
-        (0..self.dimensions.len()).filter(|&id| used(id)).collect()
+        self.dimension_ids().filter(|&id| used(id)).collect()
     }
 
     pub(crate) fn equation_of(&self, value: ValueId) -> Option<usize> {

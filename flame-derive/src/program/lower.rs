@@ -3,7 +3,8 @@
 use super::{Call, Entry, Function, Instruction, Kernel, Program, Purpose, Solver, Step};
 use super::{requirement, select, temporaries};
 use crate::algorithm::{Algorithm, Callee, Op, Routine, Statement};
-use crate::partition::{Block, Form, Place};
+use crate::form::Form;
+use crate::partition::{Block, Place};
 use crate::search::Variant;
 
 impl<'a> Program<'a> {
@@ -88,9 +89,7 @@ impl<'a> Program<'a> {
                     Callee::Itself => {
                         self.function(caller.routine, Form::Unblocked, caller.variant)
                     }
-                    Callee::Helper { routine, blocked } => {
-                        self.function(routine, Form::from(*blocked), None)
-                    }
+                    Callee::Helper { routine, form } => self.function(routine, *form, None),
                 };
                 (Solver::Function(function), arguments.as_slice())
             }

@@ -14,7 +14,8 @@ pub use lower::takes_inner;
 pub use requirement::Requirement;
 
 use crate::algorithm::{Algorithm, Coefficient, Routine, Statement};
-use crate::partition::{Block, Form};
+use crate::form::Form;
+use crate::partition::Block;
 use crate::problem::{Axis, DimId, Extent, Problem};
 use crate::search::Variant;
 
@@ -208,7 +209,7 @@ impl Solver {
 impl<'a> Function<'a> {
     /// Its sweeps, its blocks and their names.
     pub fn algorithm(&self) -> &'a Algorithm {
-        self.routine.form(self.form.is_blocked())
+        self.routine.form(self.form)
     }
 
     /// The problem that it solves.

@@ -1,6 +1,6 @@
 //! What a function checks before it writes anything.
 
-use crate::partition::Form;
+use crate::form::Form;
 use crate::problem::{Access, Axis, DimId, Problem, StoreId};
 use crate::structure::Flavour;
 
@@ -20,7 +20,7 @@ pub enum Requirement {
 }
 
 pub(super) fn all(problem: &Problem, form: Form) -> Vec<Requirement> {
-    let stores = || problem.stores.iter().enumerate();
+    let stores = || problem.each_store();
     let shapes = stores()
         .filter(|(_, store)| store.access != Access::Workspace)
         .filter_map(|(id, store)| {
@@ -31,7 +31,7 @@ pub(super) fn all(problem: &Problem, form: Form) -> Vec<Requirement> {
             let axes: Vec<Axis> = Axis::BOTH.into_iter().filter(is_fixed).collect();
             (!axes.is_empty()).then_some(Requirement::Shape(id, axes))
         });
-    let trapezoids = (problem.dimensions.iter().enumerate())
+    let trapezoids = (problem.each_dimension())
         .filter_map(|(long, dimension)| Some(Requirement::AtLeast(long, dimension.at_least?)));
     let reals = stores()
         .filter(|(_, store)| store.is_input() && problem.flavour == Flavour::Real)

@@ -64,7 +64,10 @@ fn length(extent: Extent, nearby: impl Iterator<Item = Block>, layout: &Layout) 
         return Length::Dimension(dimension);
     }
     let position = (extent.part(), extent.part());
-    let stored = (0..layout.problem.stores.len()).map(|store| layout.block(store, position));
+    let stored = layout
+        .problem
+        .store_ids()
+        .map(|store| layout.block(store, position));
     let side = |block: Block| {
         let is_as_long =
             |axis: &Axis| layout.size(axis.of(block.rows, block.columns)) == layout.size(extent);

@@ -23,7 +23,7 @@ pub fn checked(function: &Function<'_>) -> Vec<StoreId> {
                     .requirements
                     .contains(&Requirement::RealDiagonal(id)))
     };
-    (0..stores.len()).filter(is_checked).collect()
+    function.problem().store_ids().filter(is_checked).collect()
 }
 
 pub fn function(items: &Items<'_>, entry: &Function<'_>) -> Code {

@@ -89,7 +89,7 @@ pub fn function(
         formulas(&mut lines, heading, &assignments);
     }
 
-    let cost = routine.cost(form.is_blocked());
+    let cost = routine.cost(form);
     let mut text = format!("Cost: `{}` flops", cost.flops);
     if cost
         .flops

@@ -31,7 +31,7 @@ impl Scope<'_> {
             (function.finish.iter().flat_map(Step::uses))
                 .any(|used| used.block.place == Place::Store(id))
         };
-        for (id, store) in self.stores.iter().enumerate() {
+        for (id, store) in self.problem().store_ids().zip(&self.stores) {
             if partitions.cuts(id) && is_used_after(id) {
                 let binding =
                     binding(writes(&function.finish, id) && !self.problem().stores[id].pivots);
@@ -166,7 +166,7 @@ impl Scope<'_> {
             quote!(let mut #name = #workspace::new();)
         };
         let mut code: Code = self.buffers.iter().map(buffer).collect();
-        let stores = self.problem().stores.iter().enumerate();
+        let stores = self.problem().each_store();
         for (id, store) in stores.filter(|(_, store)| store.access == Access::Workspace) {
             let [rows, columns] = [store.rows, store.columns]
                 .map(|side| self.length(side.map_or(Length::One, Length::Dimension)));
@@ -218,7 +218,7 @@ impl Scope<'_> {
     ) -> Code {
         let (function, items) = (self.function, self.items);
         let (mut parameters, mut types) = (Vec::new(), Vec::new());
-        let stores = self.problem().stores.iter().enumerate();
+        let stores = self.problem().each_store();
         for (id, store) in stores.filter(|(_, store)| store.access != Access::Workspace) {
             let passing = Passing::to(function, store);
             let (kind, is_mutable) = (

@@ -46,8 +46,7 @@ impl<'a> Partitions<'a> {
         let is_used = |&id: &StoreId| {
             (uses.iter()).any(|used| used.block.place == Place::Store(id) && is_part(used.block))
         };
-        let mut partitions: Vec<Partition> =
-            (0..problem.stores.len()).filter(is_used).map(cut).collect();
+        let mut partitions: Vec<Partition> = problem.store_ids().filter(is_used).map(cut).collect();
         for sweep in &algorithm.sweeps {
             if !(partitions.iter())
                 .any(|partition| partition.sides.contains(&Some(sweep.dimension)))

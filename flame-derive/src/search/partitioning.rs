@@ -5,7 +5,7 @@ use crate::invariant::{Invariant, Split, State};
 use crate::limits;
 use crate::notation::Relation;
 use crate::partition::{Layout, Sweep};
-use crate::pme::Writer;
+use crate::pme::Formulas;
 use crate::tasks::TaskSet;
 
 /// A problem with some of its dimensions split.
@@ -14,7 +14,7 @@ pub struct Partitioning {
     pub(crate) split: Split,
     /// The directions that are left out, since one of their sweeps is infeasible alone.
     pub(crate) barred: Vec<Sweep>,
-    /// The feasible invariants whose updates could not be lowered.
+    /// The feasible invariants whose updates could not be written.
     pub(crate) unfinished: Vec<(Invariant, Diagnostic)>,
 }
 
@@ -46,7 +46,7 @@ impl Partitioning {
         cells.sort_by_key(|&cell| finished_at(cell));
         cells
             .into_iter()
-            .map(|cell| Writer::new(self.layout(), false).equation(&tasks.pme, cell))
+            .map(|cell| Formulas::new(self.layout(), false).equation(&tasks.pme, cell))
             .collect()
     }
 

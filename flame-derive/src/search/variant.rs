@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Partitioning;
 use crate::algorithm::Routine;
+use crate::form::Form;
 use crate::invariant::{Invariant, State};
 
 /// One loop invariant, and the two algorithms that keep it.
@@ -37,20 +38,20 @@ impl Variant {
     }
 
     /// Step 6: the invariant in the exposed blocks, before the update.
-    pub fn before(&self, blocked: bool) -> State {
-        self.exposed(blocked, false)
+    pub fn before(&self, form: Form) -> State {
+        self.exposed(form, false)
     }
 
     /// Step 7: the same after it.
-    pub fn after(&self, blocked: bool) -> State {
-        self.exposed(blocked, true)
+    pub fn after(&self, form: Form) -> State {
+        self.exposed(form, true)
     }
 
-    fn exposed(&self, blocked: bool, moved: bool) -> State {
+    fn exposed(&self, form: Form, moved: bool) -> State {
         let split = &self.partitioning.split;
         State::new(
             &split.fine,
-            split.thirds(blocked),
+            split.thirds(form),
             &split.refined(&self.invariant, moved),
         )
     }

@@ -142,7 +142,7 @@ fn split(words: &[Word], signature: &Problem) -> Result<Vec<DimId>, Diagnostic> 
     };
     let mut split = Vec::new();
     for word in words {
-        let Some(dimension) = names().position(|name| name == word.text) else {
+        let Some(dimension) = signature.dimension_named(&word.text) else {
             let message = format!("`{}` is not a dimension of any operand", word.text);
             let error = Diagnostic::new(Fault::Declaration, word.span, message);
             return Err(error.help(format!("the dimensions are {}", listed(names(), "and"))));

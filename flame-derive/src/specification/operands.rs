@@ -155,7 +155,7 @@ impl Declared {
         self.hermitian |= properties.has("hermitian");
         self.symmetric |= properties.has("symmetric");
         let (role, hermitian) = (declaration.role, properties.has("hermitian"));
-        let (store, overwrites, old, new) = (0, None, None, None);
+        let (store, overwrites, old, new) = (StoreId(0), None, None, None);
         self.operands.push(Operand {
             name,
             role,
@@ -183,16 +183,14 @@ impl Declared {
                 wrong(word.span, message).help("an algorithm is derived for all sizes at once")
             );
         }
+        let known = self.signature.dimension_named(&word.text);
         let dimensions = &mut self.signature.dimensions;
-        let known = dimensions
-            .iter()
-            .position(|dimension| dimension.name == word.text);
         Ok(known.or_else(|| {
             dimensions.push(Dimension {
                 name: word.text.clone(),
                 at_least: None,
             });
-            Some(dimensions.len() - 1)
+            Some(DimId(dimensions.len() - 1))
         }))
     }
 
@@ -329,7 +327,7 @@ impl Declared {
                 Role::Out => Access::Write,
                 Role::InOut => Access::Update,
             };
-            operand.store = stores.len();
+            operand.store = StoreId(stores.len());
             let Operand {
                 rows,
                 columns,

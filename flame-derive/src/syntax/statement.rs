@@ -8,6 +8,7 @@ use super::expression::{expression, too_deep};
 use super::lines::Line;
 use super::{Declaration, Role, Section, Size, Word, Worksheet, WrittenVariant};
 use crate::diagnostic::{Diagnostic, Fault, Span};
+use crate::form::Form;
 use crate::limits;
 use crate::notation::{Assignment, Relation};
 
@@ -22,7 +23,7 @@ enum Heading {
     Pme,
     Invariant,
     Update {
-        blocked: bool,
+        form: Form,
     },
     /// The heading itself was wrong, so its lines have nowhere to go and raise no errors of their own.
     Unread,
@@ -112,9 +113,14 @@ impl Reader {
             )
             .help("put a line such as `variant mine` before it"));
         };
-        let blocked = form
+        let is_blocked = form
             .iter()
             .any(|word| word.text.eq_ignore_ascii_case("blocked"));
+        let form = if is_blocked {
+            Form::Blocked
+        } else {
+            Form::Unblocked
+        };
         let was_there = if rule == Rule::invariant {
             self.heading = Heading::Invariant;
             variant
@@ -125,8 +131,8 @@ impl Reader {
                 })
                 .is_some()
         } else {
-            self.heading = Heading::Update { blocked };
-            let section = if blocked {
+            self.heading = Heading::Update { form };
+            let section = if form.is_blocked() {
                 &mut variant.blocked
             } else {
                 &mut variant.unblocked
@@ -194,9 +200,9 @@ impl Reader {
                     right,
                 },
             ),
-            Heading::Update { blocked } => {
+            Heading::Update { form } => {
                 let section = variant.map(|variant| {
-                    if blocked {
+                    if form.is_blocked() {
                         &mut variant.blocked
                     } else {
                         &mut variant.unblocked

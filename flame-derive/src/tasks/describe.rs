@@ -4,16 +4,16 @@ use super::{Kind, TaskSet, Tasks};
 use crate::diagnostic::listed;
 use crate::notation::{Expr, Signed};
 use crate::partition::{Layout, Read};
-use crate::pme::Writer;
+use crate::pme::Formulas;
 
 impl Tasks {
     /// The storage that a task writes.
-    fn written(&self, task: usize, writer: &Writer<'_>) -> String {
+    fn written(&self, task: usize, formulas: &Formulas<'_>) -> String {
         listed(
             self.tasks[task]
                 .cells
                 .iter()
-                .map(|&cell| writer.storage(&self.pme, cell)),
+                .map(|&cell| formulas.storage(&self.pme, cell)),
             "and",
         )
     }
@@ -25,29 +25,29 @@ impl Tasks {
 
     /// The same in the names of another layout with as many parts.
     pub fn describe_in(&self, layout: &Layout, index: usize) -> String {
-        let (task, writer) = (&self.tasks[index], Writer::new(layout, false));
+        let (task, formulas) = (&self.tasks[index], Formulas::new(layout, false));
         let products = Expr::sum(
             task.products
                 .iter()
-                .map(|product| Signed::plus(writer.product(product).term)),
+                .map(|product| Signed::plus(formulas.product(product).term)),
         );
         match task.kind {
             Kind::Head if task.products.is_empty() => {
-                format!("the initialisation of {}", self.written(index, &writer))
+                format!("the initialisation of {}", self.written(index, &formulas))
             }
             Kind::Update | Kind::Head => {
                 format!(
                     "the update of {} with {products}",
-                    self.written(index, &writer)
+                    self.written(index, &formulas)
                 )
             }
-            Kind::Swap { .. } => format!("the pivoting of {}", self.written(index, &writer)),
+            Kind::Swap { .. } => format!("the pivoting of {}", self.written(index, &formulas)),
             _ => format!(
                 "the solve for {}",
                 listed(
                     task.cells
                         .iter()
-                        .map(|&cell| writer.result(&self.pme, cell)),
+                        .map(|&cell| formulas.result(&self.pme, cell)),
                     "and"
                 )
             ),
@@ -56,7 +56,7 @@ impl Tasks {
 
     /// If no computation passes through the state in which just these tasks are done, the task at fault and why.
     pub fn gap(&self, done: &TaskSet) -> Option<(usize, String)> {
-        let writer = Writer::new(&self.pme.layout, false);
+        let formulas = Formulas::new(&self.pme.layout, false);
         let (task, awaited) = done
             .ones()
             .find_map(|task| Some((task, self.waits[task].difference(done).next()?)))?;
@@ -64,14 +64,14 @@ impl Tasks {
             !self.tasks[task].cells.contains(&cell)
                 && self.of_cell(cell).any(|other| !done.contains(other))
         };
-        let written = self.written(task, &writer);
+        let written = self.written(task, &formulas);
         let why = match self
             .reads(task)
             .into_iter()
             .find(|read| self.pme.source(read).is_some_and(is_uncomputed))
         {
             Some(read) => {
-                let block = writer.block(Read {
+                let block = formulas.block(Read {
                     flipped: false,
                     ..read
                 });

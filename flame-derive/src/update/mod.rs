@@ -5,20 +5,21 @@ mod task;
 use std::collections::HashMap;
 
 pub(crate) use task::Helpers;
-use task::{Lowered, Lowering};
+use task::{TaskWriter, Written};
 
 use crate::algorithm::{Algorithm, Op, Routine, Statement, Temporary};
 use crate::diagnostic::Diagnostic;
+use crate::form::Form;
 use crate::invariant::{Invariant, Split, Stage};
 use crate::notation::{Symbol, block_stem, unused_name};
-use crate::partition::{Block, Layout};
+use crate::partition::{Block, Layout, Parts};
 
-/// Makes the algorithms of one split, lowering each task only once.
+/// Makes the algorithms of one split, writing the statements of each task only once.
 pub(crate) struct Builder<'a> {
     split: &'a Split,
     name: &'a str,
-    /// By stage, task and whether blocked.
-    lowered: HashMap<(bool, usize, bool), Result<Lowered, Diagnostic>>,
+    /// By stage, task and form.
+    written: HashMap<(bool, usize, Form), Result<Written, Diagnostic>>,
     temporaries: usize,
 }
 
@@ -27,7 +28,7 @@ impl<'a> Builder<'a> {
         Builder {
             split,
             name,
-            lowered: HashMap::new(),
+            written: HashMap::new(),
             temporaries: 0,
         }
     }
@@ -51,8 +52,8 @@ impl<'a> Builder<'a> {
             .collect();
         Ok(Routine {
             name: self.name.to_owned(),
-            unblocked: self.algorithm(invariant, &tasks, false, helpers)?,
-            blocked: self.algorithm(invariant, &tasks, true, helpers)?,
+            unblocked: self.algorithm(invariant, &tasks, Form::Unblocked, helpers)?,
+            blocked: self.algorithm(invariant, &tasks, Form::Blocked, helpers)?,
         })
     }
 
@@ -60,7 +61,7 @@ impl<'a> Builder<'a> {
         &mut self,
         invariant: &Invariant,
         tasks: &[usize],
-        blocked: bool,
+        form: Form,
         helpers: &mut Helpers,
     ) -> Result<Algorithm, Diagnostic> {
         let split = self.split;
@@ -70,14 +71,14 @@ impl<'a> Builder<'a> {
                 .iter()
                 .flat_map(move |staging| staging.tasks(stage))
         };
-        let uncut = Layout::new(split.problem(), &[], 2, false);
-        let mut setup = Lowering::new(&uncut, blocked, helpers, &mut self.temporaries).starts();
-        setup.append(self.lower(true, staged(Stage::Before), blocked, helpers)?);
-        let updates = self.lower(false, tasks.iter().copied(), blocked, helpers)?;
-        let mut finish = self.lower(true, staged(Stage::After), blocked, helpers)?;
-        finish.append(Lowering::new(&uncut, blocked, helpers, &mut self.temporaries).deliveries());
+        let uncut = Layout::new(split.problem(), &[], Parts::Two);
+        let mut setup = TaskWriter::new(&uncut, form, helpers, &mut self.temporaries).starts();
+        setup.append(self.statements(true, staged(Stage::Before), form, helpers)?);
+        let updates = self.statements(false, tasks.iter().copied(), form, helpers)?;
+        let mut finish = self.statements(true, staged(Stage::After), form, helpers)?;
+        finish.append(TaskWriter::new(&uncut, form, helpers, &mut self.temporaries).deliveries());
 
-        let thirds = split.thirds(blocked);
+        let thirds = split.thirds(form);
         let blocks = [setup.temporaries, updates.temporaries, finish.temporaries].concat();
         Ok(Algorithm {
             operation: self.name.to_owned(),
@@ -91,25 +92,25 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn lower(
+    fn statements(
         &mut self,
         whole: bool,
         tasks: impl Iterator<Item = usize>,
-        blocked: bool,
+        form: Form,
         helpers: &mut Helpers,
-    ) -> Result<Lowered, Diagnostic> {
+    ) -> Result<Written, Diagnostic> {
         let (graph, layout) = match &self.split.staging {
             Some(staging) if whole => (&*staging.whole, &staging.whole.pme.layout),
-            _ => (&self.split.fine, self.split.thirds(blocked)),
+            _ => (&self.split.fine, self.split.thirds(form)),
         };
-        let mut all = Lowered::default();
+        let mut all = Written::default();
         for task in tasks {
-            let lower =
-                || Lowering::new(layout, blocked, helpers, &mut self.temporaries).task(graph, task);
+            let write =
+                || TaskWriter::new(layout, form, helpers, &mut self.temporaries).task(graph, task);
             all.append(
-                self.lowered
-                    .entry((whole, task, blocked))
-                    .or_insert_with(lower)
+                self.written
+                    .entry((whole, task, form))
+                    .or_insert_with(write)
                     .clone()?,
             );
         }

@@ -1,5 +1,6 @@
 //! The bundled worksheets against published counts and updates.
 
+use flame_derive::Form;
 use flame_derive::program::{Program, Purpose};
 
 use super::*;
@@ -162,12 +163,9 @@ fn variant_numbers_stay_as_released() {
 
 #[test]
 fn kernels_follow_from_shapes() {
-    let kernels = |name: &str, variant: &str, blocked: bool| {
+    let kernels = |name: &str, variant: &str, form: Form| {
         let derivation = bundled(name);
-        let program = Program::of(
-            &derivation.variant(variant).unwrap().routine,
-            blocked.into(),
-        );
+        let program = Program::of(&derivation.variant(variant).unwrap().routine, form);
         let names = program.functions[0]
             .iteration
             .iter()
@@ -177,15 +175,27 @@ fn kernels_follow_from_shapes() {
             });
         names.collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(kernels("chol", "right_looking", true), "chol trsm herk");
-    assert_eq!(kernels("chol", "right_looking", false), "sqrt inv_scal her");
-    assert_eq!(kernels("lu", "crout", false), "dot gemv inv_scal gemv");
     assert_eq!(
-        kernels("lu_piv", "right_looking", false),
+        kernels("chol", "right_looking", Form::Blocked),
+        "chol trsm herk"
+    );
+    assert_eq!(
+        kernels("chol", "right_looking", Form::Unblocked),
+        "sqrt inv_scal her"
+    );
+    assert_eq!(
+        kernels("lu", "crout", Form::Unblocked),
+        "dot gemv inv_scal gemv"
+    );
+    assert_eq!(
+        kernels("lu_piv", "right_looking", Form::Unblocked),
         "iamax laswp inv_scal laswp laswp ger"
     );
-    assert_eq!(kernels("syr2k", "9", true), "syr2k");
-    assert_eq!(kernels("lyap", "4", true), "lyap hemm lyap_solve4 her2k");
+    assert_eq!(kernels("syr2k", "9", Form::Blocked), "syr2k");
+    assert_eq!(
+        kernels("lyap", "4", Form::Blocked),
+        "lyap hemm lyap_solve4 her2k"
+    );
 }
 
 #[test]

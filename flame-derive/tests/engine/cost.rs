@@ -1,5 +1,6 @@
 //! Flop counts against published polynomials, and against operations counted in a run.
 
+use flame_derive::Form;
 use flame_derive::notation::Number;
 
 use super::*;
@@ -16,13 +17,13 @@ fn every_variant_has_the_published_count() {
         ("lu_piv", "m*n^2 - n^3/3 - n^2/2 - n/6"),
     ];
     for (name, flops) in published {
-        for (variant, blocked) in bundled(name)
+        for (variant, form) in bundled(name)
             .variants
             .iter()
-            .flat_map(|variant| [(variant, false), (variant, true)])
+            .flat_map(|variant| Form::BOTH.map(|form| (variant, form)))
         {
             assert_eq!(
-                variant.routine.cost(blocked).flops.to_string(),
+                variant.routine.cost(form).flops.to_string(),
                 flops,
                 "{name} {}",
                 variant.name
@@ -59,7 +60,7 @@ fn polynomials_equal_the_operations_counted() {
             .flat_map(|variant| [(variant, None), (variant, Some(2))])
         {
             let (cost, count) = (
-                variant.routine.cost(block.is_some()),
+                variant.routine.cost(Form::with(block)),
                 derivation.count(variant, &sizes, block).unwrap(),
             );
             let size = |name: &str| {
@@ -87,7 +88,7 @@ fn iterations_add_up() {
         .variant("right_looking")
         .unwrap()
         .routine
-        .iteration_cost(false)
+        .iteration_cost(Form::Unblocked)
         .unwrap();
     let at = |polynomial: &flame_derive::Polynomial| {
         polynomial

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use flame_derive::{Op, Problem, Statement};
+use flame_derive::{Form, Op, Problem, Statement};
 
 use super::*;
 
@@ -11,16 +11,16 @@ fn caught(damage: impl Fn(&mut Vec<Statement>, usize, &Problem) -> bool) -> usiz
     let mut count = 0;
     for (name, text) in flame_worksheets::ALL {
         let derivation = derive(text);
-        for (variant, blocked) in derivation
+        for (variant, form) in derivation
             .variants
             .iter()
             .take(12)
-            .flat_map(|variant| [(variant, false), (variant, true)])
+            .flat_map(|variant| Form::BOTH.map(|form| (variant, form)))
         {
-            for at in 0..variant.routine.form(blocked).updates.len() {
+            for at in 0..variant.routine.form(form).updates.len() {
                 let mut damaged = variant.clone();
                 let routine = Arc::make_mut(&mut damaged.routine);
-                let algorithm = if blocked {
+                let algorithm = if form.is_blocked() {
                     &mut routine.blocked
                 } else {
                     &mut routine.unblocked
@@ -29,7 +29,7 @@ fn caught(damage: impl Fn(&mut Vec<Statement>, usize, &Problem) -> bool) -> usiz
                     let verdict = derivation.replay(&damaged).map_err(|error| error.fault);
                     assert!(
                         verdict.is_err(),
-                        "{name} {} blocked={blocked} statement {at}",
+                        "{name} {} {form:?} statement {at}",
                         variant.name
                     );
                     count += 1;

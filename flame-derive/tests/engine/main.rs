@@ -8,6 +8,7 @@ mod language;
 mod limits;
 mod program;
 mod refusals;
+mod stages;
 mod students;
 mod unseen;
 mod verdicts;

@@ -97,7 +97,7 @@ impl Places<'_> {
     fn locate(&self, block: Block) -> Result<(usize, Window)> {
         let (rows, columns) = self.frame.window(block);
         if let Place::Store(store) = block.place {
-            return Ok((store, (rows, columns)));
+            return Ok((store.0, (rows, columns)));
         }
         let mut temporaries = self.algorithm.temporaries.iter();
         let Some(index) = temporaries.position(|known| known.block.place == block.place) else {

@@ -86,13 +86,7 @@ impl Call<'_> {
     fn block_size(&self, block: &Expr) -> TokenStream {
         let mut variables = Vec::new();
         collect_variables(block.to_token_stream(), &mut variables);
-        let dimensions = self
-            .derivation
-            .specification
-            .signature
-            .dimensions
-            .iter()
-            .enumerate();
+        let dimensions = self.derivation.specification.signature.each_dimension();
         let bindings: Vec<TokenStream> = dimensions
             .filter_map(|(id, dimension)| {
                 let name = variables

@@ -131,7 +131,7 @@ impl<L: Language> Scope<'_, L> {
     }
 
     fn stores(&self, test: fn(&Store) -> bool) -> impl Iterator<Item = StoreId> {
-        let stores = self.algorithm.problem().stores.iter().enumerate();
+        let stores = self.algorithm.problem().each_store();
         stores.filter_map(move |(id, store)| test(store).then_some(id))
     }
 

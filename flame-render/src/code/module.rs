@@ -38,11 +38,7 @@ impl<'a, L: Language> Module<'a, L> {
         let name = |function: &Function<'_>| {
             let variant =
                 (function.variant).map_or(String::new(), |variant| format!("_{}", variant.name));
-            let ending = if function.form.is_blocked() {
-                "_blk"
-            } else {
-                "_unb"
-            };
+            let ending = function.form.pick("_unb", "_blk");
             identifiers.claim(&format!("{}{variant}", function.routine.name), ending)
         };
         Self {
@@ -72,6 +68,7 @@ impl<'a, L: Language> Module<'a, L> {
 fn heading(selection: &Selection) -> Vec<String> {
     let declarations = Selection {
         variants: Vec::new(),
+        forms: Vec::new(),
         ..*selection
     };
     let view = OperationView::new(&declarations, &WorksheetSyntax);

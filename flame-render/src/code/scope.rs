@@ -32,7 +32,7 @@ impl<'a, L: Language> Scope<'a, L> {
         let wholes = (problem.stores.iter()).map(|store| Symbol::plain(&store.name));
         let blocks = [&algorithm.thirds, &algorithm.halves]
             .into_iter()
-            .flat_map(|layout| (0..problem.stores.len()).flat_map(|id| layout.grid(id).concat()))
+            .flat_map(|layout| problem.store_ids().flat_map(|id| layout.grid(id).concat()))
             .map(|(_, symbol)| symbol);
         let temporaries = (algorithm.temporaries.iter()).map(|temporary| temporary.symbol.clone());
         let (mut identifiers, mut names) = (module.identifiers.clone(), HashMap::new());

@@ -40,7 +40,7 @@ pub fn render(selection: &Selection) -> Result<String> {
     // Names are escaped for HTML before they get here, so none can end the `script` element.
     let pictures = selection.variants.iter().map(|variant| {
         (selection.forms())
-            .map(|blocked| serde_json::to_string(&Picture::new(variant, blocked, &typesetter)))
+            .map(|form| serde_json::to_string(&Picture::new(variant, form, &typesetter)))
             .collect()
     });
     let pictures = pictures.collect::<serde_json::Result<_>>();

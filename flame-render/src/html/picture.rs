@@ -2,7 +2,7 @@
 //! statement reads and writes. The script only places the lines and counts the iterations.
 
 use flame_derive::{
-    Algorithm, Block, DimId, Extent, Layout, Op, Place, Progress, Region, State, Statement,
+    Algorithm, Block, DimId, Extent, Form, Layout, Op, Place, Progress, Region, State, Statement,
     StoreId, Variant,
 };
 use serde::Serialize;
@@ -33,7 +33,7 @@ pub struct Picture {
 struct Dimension {
     size: usize,
     /// The dimension whose lines it shares.
-    leader: DimId,
+    leader: usize,
     /// `None` if it is not cut.
     forward: Option<bool>,
 }
@@ -41,8 +41,8 @@ struct Dimension {
 #[derive(Serialize)]
 struct Matrix {
     name: String,
-    rows: Option<DimId>,
-    columns: Option<DimId>,
+    rows: Option<usize>,
+    columns: Option<usize>,
     stored: Entries,
     halves: Vec<Vec<String>>,
     thirds: Vec<Vec<String>>,
@@ -67,7 +67,7 @@ enum Stage {
 struct Action {
     reads: Vec<Area>,
     writes: Vec<Area>,
-    needs: Vec<DimId>,
+    needs: Vec<usize>,
     /// It changes nothing if a block that it reads is empty.
     idles: bool,
     /// For an update, the state that it leaves.
@@ -79,7 +79,7 @@ struct Action {
 struct Area {
     name: String,
     /// `None` for a temporary.
-    store: Option<StoreId>,
+    store: Option<usize>,
     rows: Span,
     columns: Span,
     entries: Entries,
@@ -88,23 +88,24 @@ struct Area {
 /// The parts `from..to` of a dimension's three.
 #[derive(Serialize)]
 struct Span {
-    dimension: Option<DimId>,
+    dimension: Option<usize>,
     from: u8,
     to: u8,
 }
 
 impl Picture {
-    pub fn new(variant: &Variant, blocked: bool, typesetter: &Typesetter) -> Self {
-        let algorithm = variant.routine.form(blocked);
+    pub fn new(variant: &Variant, form: Form, typesetter: &Typesetter) -> Self {
+        let algorithm = variant.routine.form(form);
         let problem = algorithm.problem();
         let dimension = |id: DimId| {
             let leader = problem.leader(id);
-            let rank = (0..leader)
-                .filter(|&other| problem.leader(other) == other)
+            let rank = problem
+                .dimension_ids()
+                .filter(|&other| other < leader && problem.leader(other) == other)
                 .count();
             Dimension {
                 size: SIZES[rank % SIZES.len()] + if leader == id { 0 } else { OVERHANG },
-                leader,
+                leader: leader.0,
                 forward: algorithm.forward(Some(id)),
             }
         };
@@ -112,14 +113,15 @@ impl Picture {
             let action = |statement| Action::new(algorithm, statement, typesetter);
             statements.iter().map(action).collect()
         };
-        let before = stages(&variant.before(blocked), &algorithm.thirds, 1);
-        let after = stages(&variant.after(blocked), &algorithm.thirds, 2);
+        let before = stages(&variant.before(form), &algorithm.thirds, 1);
+        let after = stages(&variant.after(form), &algorithm.thirds, 2);
         let mut updates = actions(&algorithm.updates);
         trace(&mut updates, &before, &after);
         Self {
-            step: if blocked { BLOCK_SIZE } else { 1 },
-            dimensions: (0..problem.dimensions.len()).map(dimension).collect(),
-            stores: (0..problem.stores.len())
+            step: if form.is_blocked() { BLOCK_SIZE } else { 1 },
+            dimensions: problem.dimension_ids().map(dimension).collect(),
+            stores: problem
+                .store_ids()
                 .map(|id| Matrix::new(algorithm, id, typesetter))
                 .collect(),
             invariant: stages(&variant.invariant(), &algorithm.halves, 1),
@@ -153,7 +155,7 @@ fn stages(state: &State, layout: &Layout, chosen: u8) -> Stages {
             |row: Vec<(Block, _)>| row.into_iter().map(|(block, _)| stage(id, block)).collect();
         layout.grid(id).into_iter().map(row).collect()
     };
-    (0..layout.problem.stores.len()).map(store).collect()
+    layout.problem.store_ids().map(store).collect()
 }
 
 /// A block has its state after the update once a statement touches it and no later one writes it.
@@ -197,8 +199,8 @@ impl Matrix {
         };
         Self {
             name: typesetter.name(&store.name),
-            rows: store.rows,
-            columns: store.columns,
+            rows: store.rows.map(|id| id.0),
+            columns: store.columns.map(|id| id.0),
             stored: entries(store.structure.stored()),
             halves: names(&algorithm.halves),
             thirds: names(&algorithm.thirds),
@@ -212,7 +214,7 @@ impl Action {
         let area = |block: Block, region: Region| Area {
             name: typesetter.formula(&algorithm.block_expr(block)),
             store: match block.place {
-                Place::Store(store) => Some(store),
+                Place::Store(store) => Some(store.0),
                 Place::Temporary(_) => None,
             },
             rows: Span::new(block.rows),
@@ -226,7 +228,7 @@ impl Action {
             writes: (op.writes(problem).into_iter())
                 .map(|target| area(target.block, target.region))
                 .collect(),
-            needs: statement.needs.clone(),
+            needs: statement.needs.iter().map(|id| id.0).collect(),
             idles: matches!(
                 op,
                 Op::Product {
@@ -241,7 +243,7 @@ impl Action {
 }
 
 impl Area {
-    fn covers(&self, store: StoreId, row: usize, column: usize) -> bool {
+    fn covers(&self, store: usize, row: usize, column: usize) -> bool {
         let within = |span: &Span, part: usize| {
             (usize::from(span.from)..usize::from(span.to)).contains(&part)
         };
@@ -252,7 +254,7 @@ impl Area {
 impl Span {
     fn new(extent: Extent) -> Self {
         Self {
-            dimension: extent.dimension(),
+            dimension: extent.dimension().map(|id| id.0),
             from: extent.part(),
             to: if let Extent::Part(_, part) = extent {
                 part + 1

@@ -85,14 +85,10 @@ pub fn render(selection: &Selection, options: &Options) -> Result<String> {
         annotation == Annotation::None && !options.fragment && book.chapters.len() > 1;
     let comparisons = (selection.forms().enumerate())
         .filter(|_| options.side_by_side || is_overview)
-        .map(|(form, blocked)| {
+        .map(|(index, form)| {
             let routine = &selection.variants[0].routine;
-            let signature = signature(
-                routine.form(blocked),
-                &form_name(routine, blocked),
-                &typesetter,
-            );
-            Comparison::new(&book, form, signature)
+            let signature = signature(routine.form(form), &form_name(routine, form), &typesetter);
+            Comparison::new(&book, index, signature)
         });
     let document = Document {
         comparisons: comparisons.collect(),

@@ -2,7 +2,7 @@
 
 mod pictures;
 
-use flame_derive::{Cost, Variant};
+use flame_derive::{Cost, Form, Variant};
 use serde::Serialize;
 use tera::{Kwargs, State, Tera};
 
@@ -52,11 +52,11 @@ struct Section<'a, View> {
     view: &'a View,
     /// A variant's invariant, or a helper's declarations.
     statement: String,
-    forms: Vec<Form<'a>>,
+    forms: Vec<Listing<'a>>,
 }
 
 #[derive(Serialize)]
-struct Form<'a> {
+struct Listing<'a> {
     label: &'static str,
     view: &'a AlgorithmView,
     setup: String,
@@ -102,7 +102,7 @@ pub fn render(selection: &Selection) -> Result<String> {
                 forms: forms([&view.unblocked, &view.blocked]),
             })
             .collect(),
-        share_at: selection.blocked.then_some(Cost::SHARE_AT),
+        share_at: selection.has(Form::Blocked).then_some(Cost::SHARE_AT),
     };
     let mut tera = Tera::default();
     for (name, style) in [("heading", HEADING), ("strong", STRONG), ("faint", FAINT)] {
@@ -119,12 +119,12 @@ fn invariant(variant: &Variant) -> String {
     pictures::state(&state, &LoopView::new(algorithm, &Plain), None)
 }
 
-fn forms(views: [&Option<AlgorithmView>; 2]) -> Vec<Form<'_>> {
+fn forms(views: [&Option<AlgorithmView>; 2]) -> Vec<Listing<'_>> {
     let labelled = ["unblocked", "blocked"].into_iter().zip(views);
     labelled
         .filter_map(|(label, view)| {
             let view = view.as_ref()?;
-            Some(Form {
+            Some(Listing {
                 label,
                 view,
                 setup: pictures::statements(&view.setup),

@@ -9,7 +9,7 @@ pub mod typesetter;
 use std::mem;
 use std::sync::Arc;
 
-use flame_derive::{Layout, Routine, Variant};
+use flame_derive::{Form, Layout, Routine, Variant};
 use serde::Serialize;
 
 use self::sheet::Sheet;
@@ -61,11 +61,11 @@ impl Book {
                 variant_chapter(about, variant, selection, annotation, typesetter)
             })
             .collect();
-        let called: Vec<(Arc<Routine>, bool)> = (selection.variants.iter())
+        let called: Vec<(Arc<Routine>, Form)> = (selection.variants.iter())
             .flat_map(|variant| {
                 selection
                     .forms()
-                    .flat_map(|blocked| variant.routine.helpers(blocked))
+                    .flat_map(|form| variant.routine.helpers(form))
             })
             .collect();
         let helpers = mem::take(&mut operation.helpers)
@@ -115,7 +115,7 @@ fn variant_chapter(
     about.assumptions = (routine.assumptions().iter())
         .map(|sentence| typesetter.sentence(sentence))
         .collect();
-    let name = |blocked| format!("{}_var{}", form_name(routine, blocked), variant.number);
+    let name = |form| format!("{}_var{}", form_name(routine, form), variant.number);
     let mut sheets = sheets(
         routine,
         [about.unblocked.take(), about.blocked.take()],
@@ -133,36 +133,36 @@ fn variant_chapter(
 }
 
 /// `lu_unb` or `lu_blk`, as the books have it.
-pub fn form_name(routine: &Routine, blocked: bool) -> String {
-    format!("{}_{}", routine.name, if blocked { "blk" } else { "unb" })
+pub fn form_name(routine: &Routine, form: Form) -> String {
+    format!("{}_{}", routine.name, form.pick("unb", "blk"))
 }
 
 fn sheets(
     routine: &Routine,
     forms: [Option<AlgorithmView>; 2],
-    name: impl Fn(bool) -> String,
+    name: impl Fn(Form) -> String,
     typesetter: &Typesetter,
 ) -> Vec<Sheet> {
-    let sheet = |(view, blocked): (Option<AlgorithmView>, bool)| {
+    let sheet = |(view, form): (Option<AlgorithmView>, Form)| {
         let mut view = view?;
-        let order = view.flops_if.and_then(|_| routine.cost(blocked).condition);
+        let order = view.flops_if.and_then(|_| routine.cost(form).condition);
         view.flops_if = order.map(|order| typesetter.sentence(&order));
         Some(Sheet::new(
-            routine.form(blocked),
+            routine.form(form),
             view,
-            &name(blocked),
+            &name(form),
             typesetter,
         ))
     };
     forms
         .into_iter()
-        .zip([false, true])
+        .zip(Form::BOTH)
         .filter_map(sheet)
         .collect()
 }
 
 fn splits(layout: &Layout, typesetter: &Typesetter) -> Vec<Split> {
-    let stores = layout.problem.stores.iter().enumerate();
+    let stores = layout.problem.each_store();
     stores
         .filter(|(_, store)| layout.splits(store.rows) || layout.splits(store.columns))
         .map(|(id, store)| Split {

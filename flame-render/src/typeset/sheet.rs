@@ -2,7 +2,8 @@
 
 use flame_derive::notation::{ExprKind, Symbol};
 use flame_derive::{
-    Access, Algorithm, Layout, Polynomial, Role, Routine, Specification, Store, StoreId, Variant,
+    Access, Algorithm, Form, Layout, Polynomial, Role, Routine, Specification, Store, StoreId,
+    Variant,
 };
 use serde::Serialize;
 
@@ -17,7 +18,10 @@ use crate::view::steps::{LoopView, PartitionView};
 pub struct Sheet {
     /// `A := lu_unb_var1(A)`.
     pub signature: String,
-    pub blocked: bool,
+    #[serde(skip)]
+    form: Form,
+    /// The same, for the templates.
+    blocked: bool,
     pub algorithm: AlgorithmView,
     pub frame: LoopView,
     /// For each of the frame's partitions.
@@ -68,7 +72,8 @@ impl Sheet {
             .collect();
         Self {
             signature: signature(algorithm, name, typesetter),
-            blocked: algorithm.is_blocked(),
+            form: algorithm.form(),
+            blocked: algorithm.form().is_blocked(),
             algorithm: view,
             cuts: (frame.partitions.iter())
                 .map(|partition| Cut::new(algorithm, partition, typesetter))
@@ -114,7 +119,7 @@ impl Sheet {
         specification: &Specification,
         typesetter: &Typesetter,
     ) -> Assertions {
-        let algorithm = variant.routine.form(self.blocked);
+        let algorithm = variant.routine.form(self.form);
         let overwritten = (algorithm.problem().stores.iter())
             .filter(|store| store.access == Access::Update)
             .map(|store| variable(&store.name))
@@ -137,8 +142,8 @@ impl Sheet {
                 |_| String::new(),
                 typesetter,
             ),
-            before: exposed(variant.before(self.blocked), false),
-            after: exposed(variant.after(self.blocked), true),
+            before: exposed(variant.before(self.form), false),
+            after: exposed(variant.after(self.form), true),
             postcondition: vec![postcondition(specification, typesetter)],
             costs: None,
         }
@@ -146,12 +151,12 @@ impl Sheet {
 
     /// The flops so far in place of the states; `None` if several dimensions move.
     pub fn costs(&self, routine: &Routine, typesetter: &Typesetter) -> Option<Assertions> {
-        let cost = routine.iteration_cost(self.blocked)?;
+        let cost = routine.iteration_cost(self.form)?;
         let flops = |count: &Polynomial| {
             typesetter.print(&Math::Word("flops".to_owned()).then(Sign::Equals, polynomial(count)))
         };
         let guard = self.frame.guards.first()?;
-        let algorithm = routine.form(self.blocked);
+        let algorithm = routine.form(self.form);
         let grown = grown_part(algorithm, guard.measure)?;
         let measure = Math::Row(vec![
             variable(&guard.measure.to_string()),
@@ -163,7 +168,7 @@ impl Sheet {
             invariant: vec![vec![flops(&cost.so_far), done]],
             before: vec![vec![flops(&cost.so_far)]],
             after: vec![vec![flops(&cost.after)]],
-            postcondition: vec![vec![flops(&routine.cost(self.blocked).flops)]],
+            postcondition: vec![vec![flops(&routine.cost(self.form).flops)]],
             costs: Some(
                 cost.updates
                     .iter()
@@ -184,10 +189,8 @@ fn grown_part(algorithm: &Algorithm, measure: char) -> Option<Symbol> {
             store.columns
         }
     };
-    let stores = &algorithm.problem().stores;
-    let store = stores
-        .iter()
-        .position(|store| side(store) == Some(sweep.dimension))?;
+    let (store, _) = (algorithm.problem().each_store())
+        .find(|(_, store)| side(store) == Some(sweep.dimension))?;
     let parts = algorithm.halves.grid(store).concat();
     let (_, symbol) = if sweep.forward {
         parts.first()

@@ -1,7 +1,7 @@
 //! One algorithm: its statements and its cost.
 
 use flame_derive::program::{Program, Purpose, Step};
-use flame_derive::{Algorithm, Routine};
+use flame_derive::{Algorithm, Form, Routine};
 use serde::Serialize;
 
 use super::Notation;
@@ -34,9 +34,9 @@ pub struct StatementView {
 }
 
 impl AlgorithmView {
-    pub fn new(routine: &Routine, blocked: bool, notation: &dyn Notation) -> Self {
-        let (algorithm, cost) = (routine.form(blocked), routine.cost(blocked));
-        let program = Program::of(routine, blocked.into());
+    pub fn new(routine: &Routine, form: Form, notation: &dyn Notation) -> Self {
+        let (algorithm, cost) = (routine.form(form), routine.cost(form));
+        let program = Program::of(routine, form);
         let statements = |steps: &[Step<'_>]| {
             (steps.iter())
                 .filter_map(|step| StatementView::new(algorithm, step, notation))
@@ -48,7 +48,7 @@ impl AlgorithmView {
             finish: statements(&program.functions[0].finish),
             flops: notation.polynomial(&cost.flops),
             flops_if: cost.condition.as_ref().map(|order| notation.text(order)),
-            matrix_matrix_share: blocked.then(|| {
+            matrix_matrix_share: form.is_blocked().then(|| {
                 let share = cost.share();
                 *share.numer() as f64 / *share.denom() as f64
             }),

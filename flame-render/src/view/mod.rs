@@ -7,7 +7,7 @@ pub mod steps;
 
 use flame_derive::notation::{Assignment, Expr, ExprKind, Relation, Symbol};
 use flame_derive::program::{Entry, Program};
-use flame_derive::{Derivation, Polynomial, Variant};
+use flame_derive::{Derivation, Form, Polynomial, Variant};
 
 pub use operation::OperationView;
 
@@ -17,10 +17,8 @@ pub struct Selection<'a> {
     pub derivation: &'a Derivation,
     /// These of its variants.
     pub variants: Vec<&'a Variant>,
-    /// Their unblocked algorithms.
-    pub unblocked: bool,
-    /// Their blocked algorithms.
-    pub blocked: bool,
+    /// These of their algorithms, the unblocked one first.
+    pub forms: Vec<Form>,
     /// All eight steps of the worksheet.
     pub steps: bool,
     /// The candidate invariants that give no algorithm.
@@ -28,17 +26,18 @@ pub struct Selection<'a> {
 }
 
 impl<'a> Selection<'a> {
-    /// The forms that are asked for, unblocked first, each as whether it is blocked.
-    pub fn forms(&self) -> impl Iterator<Item = bool> + use<> {
-        let forms = [(false, self.unblocked), (true, self.blocked)];
-        (forms.into_iter()).filter_map(|(blocked, wanted)| wanted.then_some(blocked))
+    pub(crate) fn has(&self, form: Form) -> bool {
+        self.forms.contains(&form)
+    }
+
+    pub(crate) fn forms(&self) -> impl Iterator<Item = Form> {
+        self.forms.iter().copied()
     }
 
     /// The program that has each chosen algorithm as an entry.
     pub fn program(&self) -> Program<'a> {
-        let entries = |&variant: &&'a Variant| {
-            (self.forms()).map(move |blocked| Entry::new(variant, blocked.into()))
-        };
+        let entries =
+            |&variant: &&'a Variant| (self.forms()).map(move |form| Entry::new(variant, form));
         Program::new(self.variants.iter().flat_map(entries))
     }
 }

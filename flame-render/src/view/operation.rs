@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use flame_derive::{
-    Access, DimId, Flavour, Half, Layout, Operand, Partitioning, Problem, Role, Routine,
+    Access, DimId, Flavour, Form, Half, Layout, Operand, Partitioning, Problem, Role, Routine,
     Specification, Structure, Variant,
 };
 use serde::Serialize;
@@ -249,9 +249,9 @@ impl RejectedView {
 
 impl VariantView {
     fn new(variant: &Variant, selection: &Selection, notation: &dyn Notation) -> Self {
-        let form = |blocked: bool| AlgorithmView {
-            steps: (selection.steps).then(|| StepsView::new(variant, blocked, notation)),
-            ..AlgorithmView::new(&variant.routine, blocked, notation)
+        let view = |form: Form| AlgorithmView {
+            steps: (selection.steps).then(|| StepsView::new(variant, form, notation)),
+            ..AlgorithmView::new(&variant.routine, form, notation)
         };
         Self {
             number: variant.number,
@@ -262,30 +262,36 @@ impl VariantView {
             direction: notation.text(&variant.direction()),
             invariant: relations(&variant.invariant().relations(), notation),
             assumptions: texts(&variant.routine.assumptions(), notation),
-            unblocked: selection.unblocked.then(|| form(false)),
-            blocked: selection.blocked.then(|| form(true)),
+            unblocked: selection
+                .has(Form::Unblocked)
+                .then(|| view(Form::Unblocked)),
+            blocked: selection.has(Form::Blocked).then(|| view(Form::Blocked)),
         }
     }
 }
 
 impl HelperView {
     fn all(selection: &Selection, notation: &dyn Notation) -> Vec<Self> {
-        let called = (selection.variants.iter()).flat_map(|variant| {
-            (selection.forms()).flat_map(|blocked| variant.routine.helpers(blocked))
-        });
-        let mut helpers: Vec<(Arc<Routine>, [bool; 2])> = Vec::new();
-        for (routine, blocked) in called {
+        let called = (selection.variants.iter())
+            .flat_map(|variant| (selection.forms()).flat_map(|form| variant.routine.helpers(form)));
+        let mut helpers: Vec<(Arc<Routine>, Vec<Form>)> = Vec::new();
+        for (routine, form) in called {
             match (helpers.iter_mut()).find(|(known, _)| known.name == routine.name) {
-                Some((_, forms)) => forms[usize::from(blocked)] = true,
-                None => helpers.push((routine, [!blocked, blocked])),
+                Some((_, forms)) => forms.push(form),
+                None => helpers.push((routine, vec![form])),
             }
         }
         (helpers.iter())
-            .map(|(routine, forms)| Self::new(routine, *forms, notation))
+            .map(|(routine, forms)| Self::new(routine, forms, notation))
             .collect()
     }
 
-    fn new(routine: &Routine, [unblocked, blocked]: [bool; 2], notation: &dyn Notation) -> Self {
+    fn new(routine: &Routine, forms: &[Form], notation: &dyn Notation) -> Self {
+        let view = |form: Form| {
+            forms
+                .contains(&form)
+                .then(|| AlgorithmView::new(routine, form, notation))
+        };
         let layout = &routine.unblocked.halves;
         Self {
             name: notation.text(&routine.name),
@@ -293,8 +299,8 @@ impl HelperView {
             postcondition: relations(&layout.problem.equations(), notation),
             partition: split(layout, notation),
             direction: notation.text(&layout.direction_text(&routine.unblocked.sweeps)),
-            unblocked: unblocked.then(|| AlgorithmView::new(routine, false, notation)),
-            blocked: blocked.then(|| AlgorithmView::new(routine, true, notation)),
+            unblocked: view(Form::Unblocked),
+            blocked: view(Form::Blocked),
         }
     }
 }

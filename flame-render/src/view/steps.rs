@@ -2,7 +2,7 @@
 
 use flame_derive::notation::{ExprKind, Function, Relation, Symbol};
 use flame_derive::{
-    Access, Algorithm, BlockState, DimId, Layout, Progress, State, StoreId, Sweep, Variant,
+    Access, Algorithm, BlockState, DimId, Form, Layout, Progress, State, StoreId, Sweep, Variant,
 };
 use serde::Serialize;
 
@@ -86,8 +86,8 @@ pub struct HoldsView {
 }
 
 impl StepsView {
-    pub fn new(variant: &Variant, blocked: bool, notation: &dyn Notation) -> Self {
-        let algorithm = variant.routine.form(blocked);
+    pub fn new(variant: &Variant, form: Form, notation: &dyn Notation) -> Self {
+        let algorithm = variant.routine.form(form);
         let overwritten = (algorithm.problem().stores.iter())
             .filter(|store| store.access == Access::Update)
             .map(|store| {
@@ -101,8 +101,8 @@ impl StepsView {
             precondition: overwritten.collect(),
             invariant: StateView::new(&variant.invariant(), &algorithm.halves, notation),
             frame: LoopView::new(algorithm, notation),
-            before: StateView::new(&variant.before(blocked), &algorithm.thirds, notation),
-            after: StateView::new(&variant.after(blocked), &algorithm.thirds, notation),
+            before: StateView::new(&variant.before(form), &algorithm.thirds, notation),
+            after: StateView::new(&variant.after(form), &algorithm.thirds, notation),
         }
     }
 }
@@ -110,7 +110,8 @@ impl StepsView {
 impl LoopView {
     pub fn new(algorithm: &Algorithm, notation: &dyn Notation) -> Self {
         let problem = algorithm.problem();
-        let partitions: Vec<PartitionView> = (0..problem.stores.len())
+        let partitions: Vec<PartitionView> = problem
+            .store_ids()
             .filter_map(|store| PartitionView::new(algorithm, store, notation))
             .collect();
         let guard = |sweep: &Sweep| {
@@ -129,7 +130,8 @@ impl LoopView {
         };
         Self {
             guards: algorithm.sweeps.iter().filter_map(guard).collect(),
-            block_size: (algorithm.is_blocked()).then(|| notation.name(problem.block_size_name())),
+            block_size: (algorithm.form().is_blocked())
+                .then(|| notation.name(problem.block_size_name())),
             partitions,
         }
     }

@@ -2,7 +2,7 @@
 
 use flame_derive::notation::{Expr, ExprKind, Function};
 use flame_derive::{
-    Access, Derivation, DimId, Flavour, Operand, Role, Specification, Store, Structure,
+    Access, Derivation, DimId, Flavour, Operand, Role, Specification, Store, StoreId, Structure,
 };
 use flame_runtime::Complex;
 
@@ -93,7 +93,7 @@ pub struct Case<'a> {
     specification: &'a Specification,
     sizes: Vec<usize>,
     /// The stores whose diagonals the algorithms assume to be real.
-    reals: Vec<usize>,
+    reals: Vec<StoreId>,
     pub complex: bool,
     pub block: usize,
     pub arguments: Vec<(&'a Store, Matrix)>,
@@ -115,18 +115,18 @@ impl<'a> Case<'a> {
         let specification = &derivation.specification;
         let problem = &specification.signature;
         let size = |id: DimId| match problem.dimensions[id].at_least {
-            Some(short) => pool[short % 3] + 2,
-            None => pool[id % 3],
+            Some(short) => pool[short.0 % 3] + 2,
+            None => pool[id.0 % 3],
         };
         let mut case = Self {
             specification,
-            sizes: (0..problem.dimensions.len()).map(size).collect(),
+            sizes: problem.dimension_ids().map(size).collect(),
             reals: derivation.variants[0].routine.problem().real_inputs(),
             complex,
             block,
             arguments: Vec::new(),
         };
-        case.arguments = (problem.stores.iter().enumerate())
+        case.arguments = (problem.each_store())
             .filter(|(_, store)| store.access != Access::Workspace)
             .map(|(id, store)| (store, case.argument(id, store)))
             .collect();
@@ -137,11 +137,11 @@ impl<'a> Case<'a> {
         dimension.map_or(1, |id| self.sizes[id])
     }
 
-    fn argument(&self, id: usize, store: &Store) -> Matrix {
+    fn argument(&self, id: StoreId, store: &Store) -> Matrix {
         let operands = &self.specification.operands;
         let input =
             (operands.iter()).find(|operand| operand.store == id && operand.role != Role::Out);
-        let mut state = 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(id as u64 + 1);
+        let mut state = 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(id.0 as u64 + 1);
         // Multiples of 1/128 are the same in single precision.
         let mut random = || {
             state = state
@@ -151,7 +151,7 @@ impl<'a> Case<'a> {
         };
         let lift = match operands.iter().any(|operand| operand.pivots) {
             true => 0.0,
-            false => 3.0 * (id + 1) as f64,
+            false => 3.0 * (id.0 + 1) as f64,
         };
         Matrix::new(self.size(store.rows), self.size(store.columns), |i, j| {
             let (re, im) = (random(), if self.complex { random() } else { 0.0 });
@@ -224,7 +224,9 @@ impl<'a> Case<'a> {
 
     fn permutation(&self, operand: &Operand, pivots: &Matrix) -> Matrix {
         let problem = &self.specification.signature;
-        let sides = (0..self.sizes.len()).filter(|&id| Some(problem.leader(id)) == operand.rows);
+        let sides = problem
+            .dimension_ids()
+            .filter(|&id| Some(problem.leader(id)) == operand.rows);
         let mut order: Vec<usize> = (0..sides.map(|id| self.sizes[id]).max().unwrap()).collect();
         for (row, distance) in pivots.entries.iter().enumerate() {
             order.swap(row, row + distance.re as usize);

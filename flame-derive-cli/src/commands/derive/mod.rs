@@ -5,6 +5,7 @@ mod options;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use flame_derive::Form;
 use flame_render::Selection;
 
 use crate::failure::{Failure, Result};
@@ -70,8 +71,9 @@ pub fn run(arguments: &Arguments) -> Result {
             Some(wanted) => vec![worksheet::variant(&derivation, wanted)?],
             None => derivation.variants.iter().collect(),
         },
-        unblocked: !arguments.blocked,
-        blocked: !arguments.unblocked,
+        forms: (Form::BOTH.into_iter())
+            .filter(|form| !form.pick(arguments.blocked, arguments.unblocked))
+            .collect(),
         steps: arguments.steps,
         rejected: arguments.rejected,
     };

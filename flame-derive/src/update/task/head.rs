@@ -1,12 +1,12 @@
 //! The first write to a block whose old contents are part of its new ones.
 
-use super::{Lowering, Monomial, collected, is_contents, is_unity};
+use super::{Monomial, TaskWriter, collected, is_contents, is_unity};
 use crate::algorithm::{Coefficient, Op};
 use crate::partition::{Block, Read, Target};
 use crate::pme::{Pme, Product};
 use crate::structure::{Region, Side, Structure};
 
-impl Lowering<'_> {
+impl TaskWriter<'_> {
     /// What a cell's storage is still to be multiplied by when its first task runs.
     pub(super) fn pending_scale(&self, pme: &Pme, cell: usize) -> Coefficient {
         let start = &pme.equation(cell).start;

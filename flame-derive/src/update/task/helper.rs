@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Lowering;
+use super::TaskWriter;
 use super::solve::System;
 use super::subproblem::Subproblem;
 use crate::algorithm::{Callee, Op, Routine};
 use crate::diagnostic::{Diagnostic, Fault};
+use crate::form::Form;
 use crate::invariant::Split;
 use crate::limits;
 use crate::notation::unused_name;
@@ -123,7 +124,7 @@ impl Helpers {
     }
 }
 
-impl Lowering<'_> {
+impl TaskWriter<'_> {
     pub(super) fn solve_by_helper(&mut self, system: &System) -> Result<(), Diagnostic> {
         let Subproblem {
             problem,
@@ -145,9 +146,13 @@ impl Lowering<'_> {
                     ..system.refusal(&format!("and finds no way to: {}", error.message))
                 },
             })?;
-        let blocked = self.blocked && is_large(routine.blocked.sweeps[0].dimension);
+        let form = if is_large(routine.blocked.sweeps[0].dimension) {
+            self.form
+        } else {
+            Form::Unblocked
+        };
         self.ops.push(Op::Call {
-            callee: Callee::Helper { routine, blocked },
+            callee: Callee::Helper { routine, form },
             arguments,
         });
         Ok(())

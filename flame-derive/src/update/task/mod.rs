@@ -14,6 +14,7 @@ pub(crate) use helper::Helpers;
 
 use crate::algorithm::{Callee, Coefficient, Op, Statement};
 use crate::diagnostic::{Diagnostic, Fault};
+use crate::form::Form;
 use crate::notation::Number;
 use crate::partition::{Block, Layout, Place, Read, Target};
 use crate::pme::{Pme, Product};
@@ -22,13 +23,13 @@ use crate::structure::{Region, Structure};
 use crate::tasks::{Kind, Task, Tasks};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Lowered {
+pub(crate) struct Written {
     pub statements: Vec<Statement>,
     pub temporaries: Vec<Block>,
 }
 
-impl Lowered {
-    pub fn append(&mut self, more: Lowered) {
+impl Written {
+    pub fn append(&mut self, more: Written) {
         self.statements.extend(more.statements);
         self.temporaries.extend(more.temporaries);
     }
@@ -54,10 +55,10 @@ impl Monomial {
     }
 }
 
-/// The lowering of one task.
-pub(crate) struct Lowering<'a> {
+/// Writes the statements of one task.
+pub(crate) struct TaskWriter<'a> {
     layout: &'a Layout,
-    blocked: bool,
+    form: Form,
     helpers: &'a mut Helpers,
     next_temporary: &'a mut usize,
     ops: Vec<Op>,
@@ -66,16 +67,16 @@ pub(crate) struct Lowering<'a> {
     instance: Option<Vec<Block>>,
 }
 
-impl<'a> Lowering<'a> {
+impl<'a> TaskWriter<'a> {
     pub fn new(
         layout: &'a Layout,
-        blocked: bool,
+        form: Form,
         helpers: &'a mut Helpers,
         next_temporary: &'a mut usize,
-    ) -> Lowering<'a> {
-        Lowering {
+    ) -> TaskWriter<'a> {
+        TaskWriter {
             layout,
-            blocked,
+            form,
             helpers,
             next_temporary,
             ops: Vec::new(),
@@ -84,7 +85,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub fn task(mut self, tasks: &Tasks, index: usize) -> Result<Lowered, Diagnostic> {
+    pub fn task(mut self, tasks: &Tasks, index: usize) -> Result<Written, Diagnostic> {
         let (task, pme) = (&tasks.tasks[index], &tasks.pme);
         self.check_leading_squares(pme, task)?;
         self.instance = self.as_instance(pme, task);
@@ -101,7 +102,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// What is done to whole stores before the loop.
-    pub fn starts(mut self) -> Lowered {
+    pub fn starts(mut self) -> Written {
         for equation in self
             .layout
             .problem
@@ -139,7 +140,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The copies that put results in their places after the loop.
-    pub fn deliveries(mut self) -> Lowered {
+    pub fn deliveries(mut self) -> Written {
         for delivery in &self.layout.problem.deliveries {
             let value = &self.layout.problem.values[delivery.source.value];
             let (rows, columns) = (Extent::whole(value.rows), Extent::whole(value.columns));
@@ -169,14 +170,14 @@ impl<'a> Lowering<'a> {
         self.finish(&[])
     }
 
-    fn finish(self, needs: &[DimId]) -> Lowered {
+    fn finish(self, needs: &[DimId]) -> Written {
         let as_operation = self.instance.filter(|_| self.ops.len() == 1);
         let statement = |op: Op| Statement {
             op,
             needs: needs.to_vec(),
             as_operation: as_operation.clone(),
         };
-        Lowered {
+        Written {
             statements: self.ops.into_iter().map(statement).collect(),
             temporaries: self.temporaries,
         }
@@ -286,7 +287,7 @@ impl<'a> Lowering<'a> {
                 .and_then(|id| parts[problem.leader(id)])
                 .unwrap_or(0)
         };
-        let is_instance = self.blocked
+        let is_instance = self.form.is_blocked()
             && self
                 .layout
                 .split
@@ -305,7 +306,7 @@ impl<'a> Lowering<'a> {
                     .iter()
                     .map(|equation| equation.terms.len())
                     .sum::<usize>();
-        let blocks = problem.stores.iter().enumerate().map(|(id, store)| {
+        let blocks = problem.each_store().map(|(id, store)| {
             self.layout
                 .block(id, (part(store.rows), part(store.columns)))
         });

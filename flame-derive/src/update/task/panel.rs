@@ -1,17 +1,18 @@
 //! Pivoting: the panel that chooses interchanges, and their application beside it.
 
-use super::Lowering;
+use super::TaskWriter;
 use crate::algorithm::{Callee, Op};
 use crate::diagnostic::Diagnostic;
+use crate::form::Form;
 use crate::partition::{Block, Place};
 use crate::pme::Pme;
 use crate::problem::{
-    Access, DimId, Dimension, Equation, Extent, Factor, Pivoting, Problem, Start, Store, Term,
-    Value,
+    Access, DimId, Dimension, Equation, Extent, Factor, Pivoting, Problem, Start, Store, StoreId,
+    Term, Value,
 };
 use crate::tasks::Task;
 
-impl Lowering<'_> {
+impl TaskWriter<'_> {
     /// The blocks of part `across`, from part `along` on.
     fn strip(&self, equation: &Equation, pivoting: Pivoting, along: u8, across: u8) -> Block {
         let (long, short) = pivoting.side.orient(equation.rows, equation.columns);
@@ -51,7 +52,7 @@ impl Lowering<'_> {
             self.layout.block(pivoting.store, (part, 0)),
             self.strip(equation, pivoting, part, part),
         );
-        if !self.blocked {
+        if !self.form.is_blocked() {
             self.ops.push(Op::Search {
                 pivot: pivots,
                 vector: strip,
@@ -65,7 +66,8 @@ impl Lowering<'_> {
         let long = pivoting.side.orient(equation.rows, equation.columns).0;
         if problem.stores.len() == 2 && equation.start.is_held() {
             self.instance = Some(
-                (0..2)
+                problem
+                    .store_ids()
                     .map(|store| {
                         if store == pivoting.store {
                             pivots
@@ -80,13 +82,15 @@ impl Lowering<'_> {
         self.instance
             .take_if(|_| long.is_none_or(|long| problem.leader(long) == long));
         if !self.call_itself() {
-            let routine =
-                self.helpers
-                    .routine(panel_problem(problem, equation, pivoting), &[1], "panel")?;
+            let routine = self.helpers.routine(
+                panel_problem(problem, equation, pivoting),
+                &[DimId(1)],
+                "panel",
+            )?;
             self.ops.push(Op::Call {
                 callee: Callee::Helper {
                     routine,
-                    blocked: false,
+                    form: Form::Unblocked,
                 },
                 arguments: vec![strip, pivots],
             });
@@ -97,7 +101,7 @@ impl Lowering<'_> {
 
 /// The same factorization, in place, of a matrix that is long in the direction of the pivot search.
 fn panel_problem(parent: &Problem, equation: &Equation, pivoting: Pivoting) -> Problem {
-    let (long, short): (Option<DimId>, Option<DimId>) = (Some(0), Some(1));
+    let (long, short): (Option<DimId>, Option<DimId>) = (Some(DimId(0)), Some(DimId(1)));
     let (rows, columns) = pivoting.side.orient(long, short);
     let mut panel = Problem::empty(parent.flavour);
     panel.dimensions = [("m", short), ("n", None)]
@@ -119,7 +123,7 @@ fn panel_problem(parent: &Problem, equation: &Equation, pivoting: Pivoting) -> P
         rows,
         columns,
         structure,
-        store: 0,
+        store: StoreId(0),
         known: true,
         real_diagonal: false,
     });
@@ -141,7 +145,7 @@ fn panel_problem(parent: &Problem, equation: &Equation, pivoting: Pivoting) -> P
         panel.values.push(Value {
             rows,
             columns,
-            store: 0,
+            store: StoreId(0),
             ..parent.values[factor.value].clone()
         });
     }
@@ -151,7 +155,7 @@ fn panel_problem(parent: &Problem, equation: &Equation, pivoting: Pivoting) -> P
         ..equation.terms[0].clone()
     }];
     let pivoting = Some(Pivoting {
-        store: 1,
+        store: StoreId(1),
         ..pivoting
     });
     panel.equations.push(Equation {
@@ -160,7 +164,7 @@ fn panel_problem(parent: &Problem, equation: &Equation, pivoting: Pivoting) -> P
         unknowns,
         rows,
         columns,
-        store: 0,
+        store: StoreId(0),
         pivoting,
         ..equation.clone()
     });

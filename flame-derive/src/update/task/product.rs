@@ -1,6 +1,6 @@
 //! Products of blocks, associated the cheapest way.
 
-use super::{Lowering, Monomial, collected, is_unity};
+use super::{Monomial, TaskWriter, collected, is_unity};
 use crate::algorithm::{Coefficient, Op};
 use crate::partition::{Read, Target};
 use crate::pme::Product;
@@ -19,7 +19,7 @@ struct Partial {
     is_scratch: bool,
 }
 
-impl Lowering<'_> {
+impl TaskWriter<'_> {
     /// Takes a product, or a product and its mirror image, from the target.
     pub(super) fn update(&mut self, target: Target, products: &[Product]) {
         let monomials: Vec<Monomial> = products

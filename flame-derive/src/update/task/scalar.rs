@@ -1,7 +1,7 @@
 //! The 1 x 1 solves: a division, a small linear system or a square root.
 
 use super::solve::System;
-use super::{Lowering, Monomial, collected, is_unity};
+use super::{Monomial, TaskWriter, collected, is_unity};
 use crate::algorithm::{Coefficient, Op, Root};
 use crate::diagnostic::Diagnostic;
 use crate::partition::Read;
@@ -27,7 +27,7 @@ fn separate(system: &System, term: &Monomial) -> (Vec<Read>, Monomial) {
     )
 }
 
-impl Lowering<'_> {
+impl TaskWriter<'_> {
     /// Solves a linear scalar equation whose coefficients read the target, without copying that.
     pub(super) fn divide_in_one_step(
         &mut self,

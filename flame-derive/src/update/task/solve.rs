@@ -1,10 +1,10 @@
 //! Solves: a division, a chain of triangular solves, the operation itself, or else a helper.
 
-use super::{Lowering, Monomial, collected, is_contents, is_unity};
+use super::{Monomial, TaskWriter, collected, is_contents, is_unity};
 use crate::algorithm::{Coefficient, Op};
 use crate::diagnostic::{Diagnostic, Fault, Obstacle, Span, listed};
 use crate::partition::{Read, Target};
-use crate::pme::{Pme, Writer};
+use crate::pme::{Formulas, Pme};
 use crate::structure::Region;
 
 /// `sum of terms = what the target holds`.
@@ -43,14 +43,14 @@ impl System {
     }
 }
 
-impl Lowering<'_> {
+impl TaskWriter<'_> {
     pub(super) fn solve(
         &mut self,
         pme: &Pme,
         cells: &[usize],
         whole: bool,
     ) -> Result<(), Diagnostic> {
-        let writer = Writer::new(self.layout, false);
+        let formulas = Formulas::new(self.layout, false);
         let cells: Vec<(usize, Target)> = cells
             .iter()
             .filter_map(|&cell| Some((cell, self.target(pme, cell)?)))
@@ -66,7 +66,7 @@ impl Lowering<'_> {
             text: listed(
                 cells
                     .iter()
-                    .map(|&(cell, _)| format!("`{}`", writer.permuted_equation(pme, cell, 0))),
+                    .map(|&(cell, _)| format!("`{}`", formulas.permuted_equation(pme, cell, 0))),
                 "and",
             ),
             span: pme.equation(first).span,

@@ -108,6 +108,7 @@ impl<'a> Subproblem<'a> {
                 });
                 Some(index)
             })
+            .map(DimId)
     }
 
     fn size(&mut self, block: Block) -> (Option<DimId>, Option<DimId>) {
@@ -136,7 +137,7 @@ impl<'a> Subproblem<'a> {
             if store.structure != structure {
                 store.structure = store.structure.stored().or(structure.stored()).structure();
             }
-            return known;
+            return StoreId(known);
         }
         let own = match block.place {
             Place::Store(store) => self.layout.problem.stores[store].name.as_str(),
@@ -152,7 +153,7 @@ impl<'a> Subproblem<'a> {
             access: Access::Read,
             pivots: false,
         });
-        self.problem.stores.len() - 1
+        StoreId(self.problem.stores.len() - 1)
     }
 
     fn name(&self, operand: &str, (rows, columns): (Option<DimId>, Option<DimId>)) -> String {

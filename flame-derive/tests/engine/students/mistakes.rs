@@ -1,7 +1,7 @@
 //! The ways in which students change an update. Some changes are harmless, and nothing here knows which.
 
 use flame_derive::notation::{Assignment, Expr, ExprKind, Function, Number, Signed, Symbol, greek};
-use flame_derive::{Flavour, Half, Structure};
+use flame_derive::{Flavour, Half, StoreId, Structure};
 
 use super::storage::Program;
 
@@ -223,7 +223,7 @@ impl Program<'_> {
     fn unit_diagonals(&self) -> Vec<Expr> {
         let units = self.operands.iter().filter(|operand| {
             operand.structure.is_unit()
-                && !self.algorithm.is_blocked()
+                && !self.algorithm.form().is_blocked()
                 && self.algorithm.forward(operand.rows).is_some()
         });
         let name = |stem: &str| Symbol {
@@ -240,15 +240,17 @@ impl Program<'_> {
     /// The operation itself on the middle blocks.
     fn own_call(&self) -> Assignment {
         let (layout, stores) = (&self.algorithm.thirds, &self.algorithm.problem().stores);
-        let middle = |id: usize| {
+        let middle = |id: StoreId| {
             let grid = layout.grid(id);
             Expr::from(grid[grid.len() / 2][grid[0].len() / 2].1.clone())
         };
         let inputs = (0..stores.len())
+            .map(StoreId)
             .filter(|&id| stores[id].is_input())
             .map(middle);
         Assignment {
             targets: (0..stores.len())
+                .map(StoreId)
                 .filter(|&id| stores[id].is_output())
                 .map(middle)
                 .collect(),

@@ -10,7 +10,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use flame_derive::notation::{Assignment, Expr, ExprKind, Function};
-use flame_derive::{Access, Flavour, Operand, Role, Routine, Structure, Subject, Variant};
+use flame_derive::{
+    Access, DimId, Flavour, Form, Operand, Role, Routine, StoreId, Structure, Subject, Variant,
+};
 
 use super::*;
 use formula::{Scope, evaluate, structured};
@@ -86,19 +88,20 @@ impl Trial {
         let (problem, posts) = (program.algorithm.problem(), &derivation.specification.posts);
         let (operands, conjugates) = (program.operands, problem.flavour.conjugates());
         // An unblocked update is written for dimensions that run out together.
-        let is_tied = |id: usize| block == 1 && program.algorithm.forward(Some(id)).is_some();
-        let sizes: Vec<usize> = (0..problem.dimensions.len())
+        let is_tied = |id: DimId| block == 1 && program.algorithm.forward(Some(id)).is_some();
+        let sizes: Vec<usize> = problem
+            .dimension_ids()
             .map(|id| {
                 order
                     + if is_tied(id) {
                         0
                     } else {
-                        1 + problem.leader(id)
+                        1 + problem.leader(id).0
                     }
                     + usize::from(problem.leader(id) != id)
             })
             .collect();
-        let size = |rows: Option<usize>, columns: Option<usize>| {
+        let size = |rows: Option<DimId>, columns: Option<DimId>| {
             (
                 rows.map_or(1, |id| sizes[id]),
                 columns.map_or(1, |id| sizes[id]),
@@ -117,7 +120,7 @@ impl Trial {
             };
             operands.iter().map(value).collect()
         };
-        let draw = |(id, store): (usize, &flame_derive::Store)| {
+        let draw = |(id, store): (StoreId, &flame_derive::Store)| {
             let is_hermitian = conjugates && matches!(store.structure, Structure::Symmetric(_));
             let has_real_diagonal = is_hermitian || problem.real_inputs().contains(&id);
             Matrix::new(size(store.rows, store.columns), |i, j| {
@@ -128,7 +131,7 @@ impl Trial {
                 }
             })
         };
-        let mut first: Vec<Matrix> = problem.stores.iter().enumerate().map(draw).collect();
+        let mut first: Vec<Matrix> = problem.each_store().map(draw).collect();
         // An input has its square roots if it is made from a result.
         if updates(&program.routines[0].unblocked)
             .concat()
@@ -188,17 +191,17 @@ struct Case {
 fn cases(
     derivation: &Derivation,
     variant: &Variant,
-    blocked: bool,
+    form: Form,
     each: usize,
     random: &mut Random,
 ) -> Vec<Case> {
-    let helpers = [false, true]
+    let helpers = Form::BOTH
         .into_iter()
         .flat_map(|form| variant.routine.helpers(form));
     let routines: Vec<Arc<Routine>> = std::iter::once(variant.routine.clone())
         .chain(helpers.map(|(helper, _)| helper))
         .collect();
-    let algorithm = variant.routine.form(blocked);
+    let algorithm = variant.routine.form(form);
     let program = Program {
         operands: &derivation.specification.operands,
         routines: &routines,
@@ -207,7 +210,7 @@ fn cases(
         depth: 0,
     };
     let large = POWERS_UP_TO + 2;
-    let runs = if blocked {
+    let runs = if form.is_blocked() {
         vec![(6, 2), (2 * large, large)]
     } else {
         vec![(large + 2, 1)]
@@ -235,7 +238,7 @@ fn cases(
         .iter()
         .map(ToString::to_string)
         .collect();
-    let heading = Subject::Update { blocked }.heading();
+    let heading = Subject::Update { form }.heading();
     let case = |(kind, body): (Kind, Vec<Assignment>)| {
         let lines: Vec<String> = body.iter().map(ToString::to_string).collect();
         Case {
@@ -280,8 +283,8 @@ fn compare(seed: u64, variants: usize, each: usize) {
         let (mut left, mut all) = (derivation.variants.iter().collect::<Vec<_>>(), Vec::new());
         for _ in 0..variants.min(left.len()) {
             let variant = left.swap_remove(random.below(left.len()));
-            for blocked in [false, true] {
-                all.extend(cases(&derivation, variant, blocked, each, &mut random));
+            for form in Form::BOTH {
+                all.extend(cases(&derivation, variant, form, each, &mut random));
             }
         }
         for batch in all.chunks(BATCH) {

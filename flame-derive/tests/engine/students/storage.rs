@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use flame_derive::notation::{Assignment, Expr, ExprKind, Function, Symbol, greek};
-use flame_derive::{Algorithm, Operand, Region, Routine, Statement, Structure};
+use flame_derive::{Algorithm, DimId, Operand, Region, Routine, Statement, StoreId, Structure};
 
 use super::formula::{Scope, evaluate, structured};
 use super::numbers::{Complex, Matrix, ZERO};
@@ -27,7 +27,7 @@ pub struct Program<'a> {
 
 /// The storage that a name stands for.
 pub struct View {
-    pub store: usize,
+    pub store: StoreId,
     pub position: (u8, u8),
     /// That of the whole operand.
     pub structure: Structure,
@@ -112,7 +112,7 @@ impl Program<'_> {
     }
 
     fn lines(&self, sizes: &[usize], done: usize, block: usize) -> Vec<[usize; 4]> {
-        let lines = |id: usize| {
+        let lines = |id: DimId| {
             let short = sizes[self.algorithm.problem().leader(id)];
             let (near, far) = (done.min(short), (done + block).min(short));
             match self.algorithm.forward(Some(id)) {
@@ -121,12 +121,12 @@ impl Program<'_> {
                 None => [0, sizes[id], sizes[id], sizes[id]],
             }
         };
-        (0..sizes.len()).map(lines).collect()
+        (0..sizes.len()).map(DimId).map(lines).collect()
     }
 
     /// What a name stands for when the lines stand here; `None` for a temporary.
     pub fn view(&self, symbol: &Symbol, lines: &[[usize; 4]]) -> Option<View> {
-        let (layout, stores) = (&self.algorithm.thirds, &self.algorithm.problem().stores);
+        let layout = &self.algorithm.thirds;
         let is_called = |name: &str| {
             let letter = name
                 .chars()
@@ -137,7 +137,7 @@ impl Program<'_> {
                 || (!symbol.subscript.is_empty()
                     && (symbol.stem == name.to_lowercase() || letter == Some(&symbol.stem)))
         };
-        let block_of = |store: usize, is_it: &dyn Fn(&Symbol) -> bool| {
+        let block_of = |store: StoreId, is_it: &dyn Fn(&Symbol) -> bool| {
             let found = layout
                 .grid(store)
                 .concat()
@@ -145,7 +145,7 @@ impl Program<'_> {
                 .find(|(_, own)| is_it(own));
             found.map(|(block, _)| block)
         };
-        let as_store = (stores.iter().enumerate()).find_map(|(id, store)| {
+        let as_store = layout.problem.each_store().find_map(|(id, store)| {
             let block = match symbol.text == store.name {
                 true => layout.whole(id),
                 false => is_called(&store.name)
@@ -177,12 +177,13 @@ impl Program<'_> {
             .any(|temporary| temporary.symbol.text == symbol.text);
         let (store, block, rows, columns, structure) =
             as_store.or_else(as_operand).filter(|_| !is_temporary)?;
-        let range =
-            |side: Option<usize>, part: u8| match side.map(|id| lines.get(id).unwrap_or(&[0; 4])) {
-                None => 0..1,
-                Some(lines) if symbol.subscript.is_empty() => 0..lines[3],
-                Some(lines) => lines[usize::from(part)]..lines[usize::from(part) + 1],
-            };
+        let range = |side: Option<DimId>, part: u8| match side
+            .map(|id| lines.get(id.0).unwrap_or(&[0; 4]))
+        {
+            None => 0..1,
+            Some(lines) if symbol.subscript.is_empty() => 0..lines[3],
+            Some(lines) => lines[usize::from(part)]..lines[usize::from(part) + 1],
+        };
         let position = block.position();
         Some(View {
             store,
@@ -322,7 +323,7 @@ impl Iteration<'_> {
             given.push(matrix);
         }
         let sizes: Vec<usize> = sizes.into_iter().collect::<Option<_>>()?;
-        let size = |side: Option<usize>| side.map_or(1, |id| sizes[id]);
+        let size = |side: Option<DimId>| side.map_or(1, |id| sizes[id]);
         let mut stores: Vec<Matrix> = (given.into_iter().zip(&problem.stores))
             .map(|(matrix, store)| {
                 matrix.unwrap_or_else(|| {
@@ -335,12 +336,15 @@ impl Iteration<'_> {
             algorithm: &routine.unblocked,
             body: caller
                 .body
-                .filter(|_| is_own && !caller.algorithm.is_blocked()),
+                .filter(|_| is_own && !caller.algorithm.form().is_blocked()),
             depth: caller.depth + 1,
             ..caller
         };
-        (callee.depth < DEPTH && (0..sizes.len()).all(|id| sizes[id] >= sizes[problem.leader(id)]))
-            .then_some(())?;
+        (callee.depth < DEPTH
+            && problem
+                .dimension_ids()
+                .all(|id| sizes[id] >= sizes[problem.leader(id)]))
+        .then_some(())?;
         if !sizes.contains(&0) || !is_own {
             callee.run(&sizes, 1, &mut stores, |_| true)?;
         }
@@ -350,7 +354,7 @@ impl Iteration<'_> {
             .filter(|&(id, _)| problem.stores[id].is_output());
         Some(
             results
-                .map(|(id, matrix)| (problem.written(id), matrix))
+                .map(|(id, matrix)| (problem.written(StoreId(id)), matrix))
                 .collect(),
         )
     }

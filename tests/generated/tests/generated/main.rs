@@ -10,7 +10,7 @@ mod naive;
 use std::collections::BTreeSet;
 
 use flame_derive::program::{Entry, Program};
-use flame_derive::{Derivation, Flavour, Form, Specification};
+use flame_derive::{Derivation, DimId, Flavour, Form, Specification};
 use flame_runtime::{Complex, Error, Matrix, Result, Scalar, matrix};
 
 use naive::Store;
@@ -62,8 +62,8 @@ fn check<T: Scalar>(name: &str, run: Run<'_, T>) {
 }
 
 fn conforming(specification: &Specification, sizes: [usize; 3]) -> Vec<usize> {
-    let dimensions = specification.signature.dimensions.iter().enumerate();
-    let size = |id: usize| sizes[id % sizes.len()];
+    let dimensions = specification.signature.each_dimension();
+    let size = |id: DimId| sizes[id.0 % sizes.len()];
     dimensions
         .map(|(id, dimension)| size(id).max(dimension.at_least.map_or(0, size)))
         .collect()

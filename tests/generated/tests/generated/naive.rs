@@ -1,7 +1,7 @@
 //! Makes up inputs, and judges results by evaluating the postcondition with plain loops.
 
 use flame_derive::notation::{Expr, ExprKind, Function};
-use flame_derive::{Access, Operand, Region, Role, Specification, Structure};
+use flame_derive::{Access, DimId, Operand, Region, Role, Specification, Structure};
 use flame_runtime::{Complex, Matrix, Real, Scalar};
 
 type Wide = Complex<f64>;
@@ -13,7 +13,7 @@ pub struct Store<T: Scalar> {
     pub pivots: Vec<usize>,
 }
 
-fn length(side: Option<usize>, sizes: &[usize]) -> usize {
+fn length(side: Option<DimId>, sizes: &[usize]) -> usize {
     side.map_or(1, |id| sizes[id])
 }
 
@@ -31,7 +31,7 @@ pub fn inputs<T: Scalar>(specification: &Specification, sizes: &[usize]) -> Vec<
         ((state >> 11) as f64 / (1_u64 << 52) as f64 - 1.0) / largest
     };
     let make = |(id, store): (usize, &flame_derive::Store)| {
-        let is_input = |operand: &&Operand| operand.store == id && operand.role != Role::Out;
+        let is_input = |operand: &&Operand| operand.store.0 == id && operand.role != Role::Out;
         let input = specification.operands.iter().find(is_input);
         let rows = length(store.rows, sizes);
         let matrix = Matrix::from_fn(rows, length(store.columns, sizes), |i, j| {
@@ -67,7 +67,7 @@ pub fn judge<T: Scalar>(
     before: &[Store<T>],
     after: &[Store<T>],
 ) -> Result<(), String> {
-    for (id, store) in specification.signature.stores.iter().enumerate() {
+    for (id, store) in specification.signature.each_store() {
         let region = if store.access == Access::Read {
             Region::EMPTY
         } else {
@@ -264,7 +264,8 @@ impl<T: Scalar> Evaluator<'_, T> {
         let long = dimensions
             .iter()
             .position(|long| long.at_least == operand.rows);
-        let mut order: Vec<usize> = (0..length(long.or(operand.rows), self.sizes)).collect();
+        let mut order: Vec<usize> =
+            (0..length(long.map(DimId).or(operand.rows), self.sizes)).collect();
         pivots
             .iter()
             .enumerate()

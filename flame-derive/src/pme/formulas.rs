@@ -3,18 +3,18 @@
 use super::{Pme, Product};
 use crate::notation::{Expr, ExprKind, Function, Number, Relation, Signed};
 use crate::partition::{Layout, Read};
-use crate::problem::{Access, Equation, Factor, Problem};
+use crate::problem::{Access, Equation, Factor, Problem, StoreId};
 use crate::structure::{Region, Side};
 
-pub(crate) struct Writer<'a> {
+pub(crate) struct Formulas<'a> {
     pub layout: &'a Layout,
     /// The result of an `inout` operand is marked `new`, since its bare name is the storage's.
     marks_new: bool,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(layout: &'a Layout, marks_new: bool) -> Writer<'a> {
-        Writer { layout, marks_new }
+impl<'a> Formulas<'a> {
+    pub fn new(layout: &'a Layout, marks_new: bool) -> Formulas<'a> {
+        Formulas { layout, marks_new }
     }
 
     fn problem(&self) -> &Problem {
@@ -185,7 +185,7 @@ impl<'a> Writer<'a> {
 
     fn permuted(
         &self,
-        pivots: usize,
+        pivots: StoreId,
         parts: std::ops::Range<u8>,
         side: Side,
         matrix: Expr,
