@@ -24,6 +24,7 @@ unsafe extern "C" {
         ldb: &i32,
         info: &mut i32,
     );
+    fn dpotrf_(uplo: &u8, n: &i32, a: *mut f64, lda: &i32, info: &mut i32);
     fn dgetrs_(
         trans: &u8,
         n: &i32,
@@ -120,6 +121,16 @@ fn getrs_refuses_wild_pivots_and_gives_nan_for_a_singular_factor() {
         assert_eq!(solve([1, wild]), (-6, [false; 2]));
     }
     assert_eq!(solve([1, 2]), (0, [true; 2]));
+}
+
+#[test]
+fn potrf_leaves_the_pivot_that_is_not_positive() {
+    for uplo in [b'L', b'U'] {
+        let (mut a, mut info) = ([4.0, 2.0, 2.0, 2.0, 5.0, 3.0, 2.0, 3.0, 1.0], -9);
+        // SAFETY: the array has the size given.
+        unsafe { dpotrf_(&uplo, &3, a.as_mut_ptr(), &3, &mut info) };
+        assert_eq!((info, a[8]), (3, -1.0));
+    }
 }
 
 #[test]

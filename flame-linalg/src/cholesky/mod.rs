@@ -29,7 +29,8 @@ pub use factor::Cholesky;
 /// # Errors
 /// [`Error::ShapeMismatch`](crate::Error::ShapeMismatch) unless `A` is square.
 /// [`Error::NotPositiveDefinite`](crate::Error::NotPositiveDefinite) at the first pivot that is not
-/// positive, or is NaN. The square block before it then holds its own factor.
+/// positive, or is NaN. The square block before it then holds its own factor, and the pivot stands in
+/// its place on the diagonal.
 pub fn cholesky_in_place<'a, T: Scalar>(a: impl Into<FlaObj<'a, T>>, uplo: Uplo) -> Result<()> {
     let a = a.into();
     order(a.shape(), "Cholesky: A must be square")?;

@@ -86,6 +86,25 @@ tests_for_all_types! {
         });
     }
 
+    fn the_bad_pivot_is_left_on_the_diagonal() {
+        // L has 2 on its diagonal and small whole numbers below, so all arithmetic is exact.
+        let part = |k: usize| T::Real::from_f64((k % 3) as f64 - 1.0);
+        let l = |i: usize, j: usize| if i == j { T::from_f64(2.0) } else { T::from_parts(part(i + j), part(i * j)) };
+        with_each_tuning(|| {
+            for (n, index, threads) in [(3, 2, 1), (1, 0, 1), (19, 9, 1), (39, 16, 2), (39, 38, 3), (150, 131, 2)] {
+                let mut a = Matrix::from_fn(n, n, |i, j| (0..=i.min(j)).map(|k| l(i, k) * l(j, k).conj()).sum::<T>());
+                a[(index, index)] -= T::from_f64(5.0);
+                for (uplo, layout) in [Uplo::Lower, Uplo::Upper].repeat(2).into_iter().zip(Layout::ALL) {
+                    let factor = layout.apply(&a, |a| {
+                        let outcome = with_threads(threads, || cholesky_in_place(a, uplo));
+                        assert_eq!(outcome, Err(Error::NotPositiveDefinite { index }));
+                    });
+                    assert_eq!(factor[(index, index)], -T::ONE);
+                }
+            }
+        });
+    }
+
     fn a_subnormal_matrix_has_its_factor() {
         let root = T::from_real(T::Real::MIN_POSITIVE.sqrt()) * T::from_f64(1.0 / 32.0);
         let l = Matrix::from_fn(20, 20, |i, j| if i == j || j == 0 { root } else { T::ZERO });

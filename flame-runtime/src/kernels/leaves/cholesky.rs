@@ -65,6 +65,7 @@ impl<T: Number> Kernel<T> for LeftLooking<T> {
 
 /// Updates and factors the first register of the strip that starts at column `done`. Returns the
 /// reciprocals of the new diagonal, or the place in the strip of a pivot that is not positive.
+/// That pivot is left on the diagonal, as LAPACK leaves it.
 #[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
     a: Dense<T>,
@@ -100,6 +101,7 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
             if k < height {
                 let positive = pivots[k] > T::Real::ZERO;
                 if !positive {
+                    a11.at(k, k).write(T::from_real(pivots[k]));
                     return Err(k);
                 }
                 let below = Simd::new(tile.columns[k][0].0.mul(V::splat(scales[k])));
