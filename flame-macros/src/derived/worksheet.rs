@@ -135,23 +135,7 @@ fn read(path: &Path) -> io::Result<String> {
             limits::FILE_BYTES
         )));
     }
-    let text = decode(bytes).ok_or_else(|| io::Error::other("it is neither UTF-8 nor UTF-16"))?;
-    Ok(text
-        .trim_start_matches('\u{feff}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n"))
-}
-
-fn decode(bytes: Vec<u8>) -> Option<String> {
-    let unit: fn([u8; 2]) -> u16 = match bytes.as_slice() {
-        [0xfe, 0xff, ..] | [0, _, ..] => u16::from_be_bytes,
-        [0xff, 0xfe, ..] | [_, 0, ..] => u16::from_le_bytes,
-        _ => return String::from_utf8(bytes).ok(),
-    };
-    let (pairs, []) = bytes.as_chunks() else {
-        return None;
-    };
-    String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok()
+    flame_text::decode_text(&bytes)
 }
 
 fn unreadable(name: &str, error: &io::Error) -> String {

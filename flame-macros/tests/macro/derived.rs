@@ -166,6 +166,16 @@ fn a_worksheet_of_ones_own_is_read_from_its_file() {
     assert_eq!(c, complex(matrix![4.0, 0.0; 6.0, 13.0]));
 }
 
+#[test]
+fn a_worksheet_may_be_in_windows_1252() {
+    #[flame_algorithm(worksheet = "tests/macro/windows-1252.worksheet", variant = 1)]
+    fn subtract(a: FlaRef<'_, f64>, c: FlaObj<'_, f64>) -> Result<()>;
+
+    let mut c = Matrix::zeros(2, 1);
+    subtract(matrix![1.0, 2.0].view(), c.obj()).unwrap();
+    assert_eq!(c, matrix![-1.0; -2.0]);
+}
+
 mod surroundings {
     use flame_runtime::{Error, matrix};
 

@@ -32,7 +32,7 @@ fn write_worksheets() {
             windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         ),
         ("empty", Vec::new()),
-        ("binary", vec![0x89, b'P', b'N', b'G']),
+        ("binary", b"\x89PNG\r\n\x1a\n\0\0\0\0".into()),
         ("huge", vec![b'#'; 3 << 20]),
         (
             "scaled",
