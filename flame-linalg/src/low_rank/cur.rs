@@ -38,7 +38,7 @@ impl<T: Scalar> Cur<T> {
 
     pub(super) fn best(a: FlaRef<'_, T>, rows: &[usize], cols: &[usize]) -> Result<Self> {
         let (c, r) = cross(a, rows, cols)?;
-        let (z, w) = (Qr::new(&c)?.q()?, Qr::new(r.h())?.q()?);
+        let (z, w) = (Qr::unexamined(&c)?.q()?, Qr::unexamined(r.h())?.q()?);
         let middle = product(&product(z.h(), a)?, &w)?;
         let weights = product(&middle, w.h())?;
         let core = Core::Projection { z, weights };
@@ -63,7 +63,7 @@ impl<T: Scalar> Cur<T> {
         match &self.core {
             Core::Inverse(a11) => a11.inverse(),
             Core::Projection { weights, .. } => {
-                let (of_c, of_r) = (Qr::new(&self.c)?, Qr::new(self.r.h())?);
+                let (of_c, of_r) = (Qr::unexamined(&self.c)?, Qr::unexamined(self.r.h())?);
                 let mut core = product(weights, &of_r.q()?)?;
                 trsm(Side::Left, T::ONE, of_c.r(), &mut core)?;
                 trsm(Side::Right, T::ONE, of_r.r().h(), &mut core)?;

@@ -12,8 +12,13 @@ pub(super) fn singular_values<T: Scalar>(
     left: FlaRef<'_, T>,
     right: FlaRef<'_, T>,
 ) -> Result<Vec<T::Real>> {
-    let mut core = Qr::new(right.t())?.r().to_matrix();
-    trmm(Side::Right, T::ONE, Qr::new(left)?.r().t(), &mut core)?;
+    let mut core = Qr::unexamined(right.t())?.r().to_matrix();
+    trmm(
+        Side::Right,
+        T::ONE,
+        Qr::unexamined(left)?.r().t(),
+        &mut core,
+    )?;
     // The rows of a pivoted R are nearly orthogonal already (Drmač and Veselić).
     let mut columns = PivotedQr::in_place(&mut core)?.qr().r().t().to_matrix();
     let scale = (columns.get(0, 0)).map_or(T::Real::ONE, |first| first.abs());

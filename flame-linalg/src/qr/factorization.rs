@@ -7,7 +7,8 @@ use flame_runtime::{Operand, Triangular};
 
 use super::apply::{apply_q, form_q};
 use super::blocked::{check_tau, factor};
-use super::least_squares::{check_full_rank, check_rows, solve_copy, solve_with};
+use super::dependence::{Dependence, first_dependent};
+use super::least_squares::{check_rows, solve_copy, solve_with};
 use super::range::Headroom;
 use crate::storage::{Storage, copy_of};
 use crate::{Error, FlaObj, FlaRef, Matrix, Op, Result, Scalar, Side, estimate};
@@ -28,6 +29,7 @@ use crate::{Error, FlaObj, FlaRef, Matrix, Op, Result, Scalar, Side, estimate};
 pub struct Qr<'a, T: Scalar> {
     factors: Storage<'a, T>,
     tau: Cow<'a, [T]>,
+    dependence: Dependence,
 }
 
 impl<T: Scalar> Qr<'static, T> {
@@ -36,7 +38,17 @@ impl<T: Scalar> Qr<'static, T> {
     /// # Errors
     /// [`Error::NotFinite`] at the first NaN or infinity; [`Error::TooLarge`].
     pub fn new<'a>(a: impl Into<Operand<'a, T>>) -> Result<Self> {
-        Self::of_copy(a.into(), factor)
+        let a = a.into();
+        let mut qr = Self::unexamined(a)?;
+        qr.dependence = Dependence::Known(first_dependent(a, qr.factors())?);
+        Ok(qr)
+    }
+
+    /// [`Self::new`] without the search for a dependent column that `R` does not show.
+    pub(crate) fn unexamined<'a>(a: impl Into<Operand<'a, T>>) -> Result<Self> {
+        let mut qr = Self::of_copy(a.into(), factor)?;
+        qr.dependence = Dependence::Known(None);
+        Ok(qr)
     }
 
     /// Factors a copy of `a` by an algorithm that stores its result as geqrf does.
@@ -47,7 +59,7 @@ impl<T: Scalar> Qr<'static, T> {
         let mut factors = copy_of(a)?;
         let tau = run_checked(factors.obj(), algorithm)?;
         let factors = Storage::Owned(factors);
-        Ok(Self { factors, tau })
+        Ok(Self::of(factors, tau))
     }
 }
 
@@ -61,6 +73,14 @@ fn run_checked<T: Scalar>(
 }
 
 impl<'a, T: Scalar> Qr<'a, T> {
+    fn of(factors: Storage<'a, T>, tau: Cow<'a, [T]>) -> Self {
+        Self {
+            factors,
+            tau,
+            dependence: Dependence::Unknown,
+        }
+    }
+
     /// Factors `a` where it is, as [`qr_in_place`](crate::qr_in_place) does.
     ///
     /// # Errors
@@ -76,7 +96,7 @@ impl<'a, T: Scalar> Qr<'a, T> {
     ) -> Result<Self> {
         let tau = run_checked(a.rb_mut(), algorithm)?;
         let factors = Storage::Borrowed(a.into_ref().into_whole());
-        Ok(Self { factors, tau })
+        Ok(Self::of(factors, tau))
     }
 
     /// Takes up what [`qr_in_place`](crate::qr_in_place) or LAPACK's geqrf has left.
@@ -87,7 +107,7 @@ impl<'a, T: Scalar> Qr<'a, T> {
         let factors = factors.into().into_whole();
         check_tau(factors.shape(), tau.len())?;
         let (factors, tau) = (Storage::Borrowed(factors), tau.into());
-        Ok(Self { factors, tau })
+        Ok(Self::of(factors, tau))
     }
 
     /// `R`, and the reflectors below it.
@@ -153,7 +173,7 @@ impl<'a, T: Scalar> Qr<'a, T> {
     /// [`PivotedQr`](crate::PivotedQr) solves such problems. `B` is then unchanged.
     pub fn solve_in_place<'b>(&self, op: Op, b: impl Into<FlaObj<'b, T>>) -> Result<()> {
         let b = b.into();
-        check_full_rank(self.factors(), b.shape())?;
+        self.dependence.check(self.factors(), b.shape())?;
         solve_with(op, self.r(), b, |op, b| self.apply_q(Side::Left, op, b))
     }
 

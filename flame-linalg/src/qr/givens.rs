@@ -5,7 +5,8 @@ use flame_runtime::kernels::{Rotation, rotate_rows, rotate_rows_inverse, shift_d
 use flame_runtime::{Operand, Triangular};
 
 use super::apply::from_the_left;
-use super::least_squares::{check_full_rank, check_rows, solve_copy, solve_with};
+use super::dependence::{Dependence, first_dependent};
+use super::least_squares::{check_rows, solve_copy, solve_with};
 use super::{check_finite, tuning};
 use crate::storage::Storage;
 use crate::storage::copy_of;
@@ -28,6 +29,7 @@ use crate::{FlaObj, FlaRef, Matrix, Op, Result, Scalar, Side};
 pub struct GivensQr<'a, T: Scalar> {
     factors: Storage<'a, T>,
     rotations: Vec<Rotation<T>>,
+    dependence: Dependence,
 }
 
 fn triangularize<T: Scalar>(a: FlaObj<'_, T>) -> Result<Vec<Rotation<T>>> {
@@ -68,10 +70,16 @@ impl<T: Scalar> GivensQr<'static, T> {
     /// # Errors
     /// As for [`Qr::new`](crate::Qr::new).
     pub fn new<'a>(a: impl Into<Operand<'a, T>>) -> Result<Self> {
+        let a = a.into();
         let mut r = copy_of(a)?;
         let rotations = triangularize(r.obj())?;
+        let dependence = Dependence::Known(first_dependent(a, r.view())?);
         let factors = Storage::Owned(r);
-        Ok(Self { factors, rotations })
+        Ok(Self {
+            factors,
+            rotations,
+            dependence,
+        })
     }
 }
 
@@ -84,7 +92,11 @@ impl<'a, T: Scalar> GivensQr<'a, T> {
         let mut r = a.into();
         let rotations = triangularize(r.rb_mut())?;
         let factors = Storage::Borrowed(r.into_ref().into_whole());
-        Ok(Self { factors, rotations })
+        Ok(Self {
+            factors,
+            rotations,
+            dependence: Dependence::Unknown,
+        })
     }
 
     fn factors(&self) -> FlaRef<'_, T> {
@@ -141,7 +153,7 @@ impl<'a, T: Scalar> GivensQr<'a, T> {
     /// The same.
     pub fn solve_in_place<'b>(&self, op: Op, b: impl Into<FlaObj<'b, T>>) -> Result<()> {
         let b = b.into();
-        check_full_rank(self.factors(), b.shape())?;
+        self.dependence.check(self.factors(), b.shape())?;
         solve_with(op, self.r(), b, |op, b| self.apply_q(Side::Left, op, b))
     }
 }

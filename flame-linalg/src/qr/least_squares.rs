@@ -1,12 +1,12 @@
 //! Least squares, and solutions of least norm, from an orthogonal factorization.
 
-use flame_runtime::kernels::{copy, nrm2, trsm};
+use flame_runtime::kernels::{copy, trsm};
 use flame_runtime::{Operand, Triangular};
 
 use super::Qr;
 use super::apply::conjugate_if;
 use crate::storage::copy_of;
-use crate::{Error, FlaObj, FlaRef, Matrix, Op, Real, Result, Scalar, Side};
+use crate::{Error, FlaObj, Matrix, Op, Result, Scalar, Side};
 
 /// Solves `A * X = B` for an `A` of full rank and any shape, by Householder QR: in the sense of
 /// least squares if `A` is tall, and with the least norm if it is wide.
@@ -93,23 +93,4 @@ pub(super) fn check_right_sides(a: (usize, usize), b: (usize, usize)) -> Result<
 pub(super) fn check_tall((m, n): (usize, usize)) -> Result<()> {
     let rule = "A must have at least as many rows as columns";
     Error::check_shapes(m >= n, rule, (m, n), (n, n))
-}
-
-/// Checks that the m x n `factors`, with `R` above the diagonal, can solve for `b`.
-pub(super) fn check_full_rank<T: Scalar>(factors: FlaRef<'_, T>, b: (usize, usize)) -> Result<()> {
-    check_right_sides(factors.shape(), b)?;
-    check_tall(factors.shape())?;
-    (0..factors.ncols())
-        .try_for_each(|j| check_independent(factors.submatrix(..=j, j..=j), factors.nrows()))
-}
-
-/// Checks a column of `R`, down to the diagonal, for a matrix of `m` rows. Its last entry is the
-/// distance of the column of `A` from those before it, so the scales of columns do not matter.
-pub(super) fn check_independent<T: Scalar>(column: FlaRef<'_, T>, m: usize) -> Result<()> {
-    let index = column.nrows() - 1;
-    let rounding = T::Real::EPSILON * T::Real::from_f64(4.0 + (m as f64).sqrt());
-    if column[index].abs() <= rounding * nrm2(column)? {
-        return Err(Error::RankDeficient { index });
-    }
-    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod apply;
 mod blocked;
+mod dependence;
 mod factorization;
 mod givens;
 mod gram_schmidt;
@@ -18,6 +19,7 @@ mod tuning;
 mod unblocked;
 
 pub use blocked::qr_in_place;
+pub(crate) use dependence::first_dependent;
 pub use factorization::Qr;
 pub use givens::GivensQr;
 pub use gram_schmidt::{

@@ -38,7 +38,9 @@ pub(super) fn attempt<T: Scalar>(
     let is_finite = x.iter().all(|x| x.is_finite());
     let order = if options.refine { 0 } else { a.a.ncols() };
     let condition = factored.condition;
-    let doubt = if is_singular::<T>(condition) {
+    let doubt = if let Some(index) = factored.dependent {
+        Some(SolveError::RankDeficient { index })
+    } else if is_singular::<T>(condition) {
         Some(match method {
             Method::Mixed => SolveError::BeyondSinglePrecision,
             _ => SolveError::IllConditioned { condition },
@@ -59,7 +61,14 @@ pub(super) fn attempt<T: Scalar>(
         return Err(doubt);
     }
 
-    let mut error = condition * backward_error.max(unit_roundoff::<T>());
+    // The backward error is that of A and of b, so it counts twice. It misses as much as
+    // rounding changes the products in the residual.
+    let of_product = if T::IS_COMPLEX { 3.0 } else { 1.0 };
+    let mut error = condition
+        * match a.a.nrows() == a.a.ncols() {
+            true => 2.0 * backward_error + of_product * unit_roundoff::<T>(),
+            false => forward_error::change_by_qr::<T>(backward_error),
+        };
     let is_crude = error > half_the_digits || !system.units.is_empty();
     if is_crude && doubt.is_none() && a.a.nrows() == a.a.ncols() {
         error = forward_error::of_square(system, x.view(), &factored.solve_in_place)?;

@@ -1,9 +1,12 @@
 //! Scaling by powers of two, which is exact. It rescues a system that only seemed singular because
 //! of its units, or that lies at an end of the floating-point range.
 
+use flame_runtime::kernels::{Norm, norm};
+
 use super::attempt::tolerance;
+use super::balance::{Logarithms, Shifts};
 use super::{Outcome, SolveError, System};
-use crate::accuracy::{Surveyed, exponent};
+use crate::accuracy::{Surveyed, exponent, worse};
 use crate::determinant::times_power_of_two;
 use crate::{FlaRef, Matrix, Real, Result, Scalar, Stability};
 
@@ -18,9 +21,9 @@ pub(super) struct Scaling {
 }
 
 impl Scaling {
-    /// The scaling that brings the largest entry of each row and column near 1, unless it would change
-    /// nothing of note. It keeps symmetry if asked to, and what is minimised if `a` is not square.
-    pub fn of<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>, is_hermitian: bool) -> Option<Self> {
+    /// The scaling that brings the largest entry of each row and column near 1. It keeps symmetry if
+    /// asked to, and what is minimised if `a` is not square.
+    pub fn of<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>, is_hermitian: bool) -> Self {
         let (m, n) = a.shape();
         let (rows, cols) = if is_hermitian {
             let halves = Vec::from_iter(
@@ -42,16 +45,39 @@ impl Scaling {
             };
             (rows, cols)
         };
+        Self::with([rows, cols], b)
+    }
+
+    /// Scalings of a square `a` that take more work to find. Each is made when it is asked for.
+    pub fn balanced<T: Scalar>(a: FlaRef<'_, T>, b: FlaRef<'_, T>) -> impl Iterator<Item = Self> {
+        let logarithms = Logarithms::of(a);
+        [false, true].into_iter().map_while(move |is_fitted| {
+            let rows = match is_fitted {
+                false => column_shifts(a.t(), &vec![0; a.ncols()]),
+                true => logarithms.fitted_rows(),
+            };
+            Some(Self::with(logarithms.balanced_from(rows)?, b))
+        })
+    }
+
+    fn with<T: Scalar>([rows, cols]: Shifts, b: FlaRef<'_, T>) -> Self {
         let sides = column_shifts(b, &rows);
-        let spread =
-            |shifts: &[i64]| shifts.iter().max().unwrap_or(&0) - shifts.iter().min().unwrap_or(&0);
+        Self { rows, cols, sides }
+    }
+
+    /// Whether it changes anything of note.
+    pub fn matters<T: Scalar>(&self) -> bool {
         let far = exponent(T::Real::MAX).unwrap_or(0) / 4;
-        let is_far = [&rows, &cols, &sides]
-            .into_iter()
-            .flatten()
-            .any(|shift| shift.abs() > far);
-        let matters = is_far || spread(&rows) > ALIKE || spread(&cols) > ALIKE;
-        matters.then_some(Self { rows, cols, sides })
+        let mut shifts = [&self.rows, &self.cols, &self.sides].into_iter().flatten();
+        shifts.any(|shift| shift.abs() > far)
+            || differ(self.rows.iter().copied())
+            || differ(self.cols.iter().copied())
+    }
+
+    /// Whether the two scaled matrices differ by more than a factor and a little.
+    pub fn differs_from(&self, other: &Self) -> bool {
+        let gaps = |own: &[i64], others: &[i64]| differ(own.iter().zip(others).map(|(a, b)| a - b));
+        gaps(&self.rows, &other.rows) || gaps(&self.cols, &other.cols)
     }
 
     /// Has `solve` solve the scaled system, and judges the answer as one of the given system.
@@ -72,21 +98,27 @@ impl Scaling {
         solution.x = shifted(y.view(), |i, j| self.cols[i] - self.sides[j])?;
         solution.equilibrated = true;
 
-        // Scaling back is exact, unless it leaves the range.
+        // Scaling back is exact, unless it leaves the range of normal numbers.
         let kept = shifted(solution.x.view(), |i, j| self.sides[j] - self.cols[i])?;
+        let (mut lost, mut rounding) = (0f64, 0f64);
         for j in 0..y.ncols() {
-            let largest = y
-                .col(j)
-                .iter()
-                .fold(T::Real::ZERO, |most, y| most.max(y.abs()));
-            let mut losses = y
-                .col(j)
-                .iter()
-                .zip(kept.col(j).iter())
-                .map(|(&y, &kept)| (y - kept).abs());
-            if !losses.all(|loss| loss <= T::Real::EPSILON * largest) {
-                return Err(solution.doubt.unwrap_or(SolveError::OutOfRange));
+            let pairs = y.col(j).iter().zip(kept.col(j).iter());
+            let loss = pairs.fold(0.0, |most, (&y, &kept)| {
+                worse(most, (y - kept).abs().to_f64())
+            });
+            if loss != 0.0 {
+                lost = worse(lost, loss / norm(Norm::Max, y.col(j))?.to_f64());
+                let size = norm(Norm::Max, solution.x.col(j))?;
+                rounding = rounding.max((T::Real::MIN_POSITIVE / size).to_f64());
             }
+        }
+        let epsilon = T::Real::EPSILON.to_f64();
+        if lost > epsilon.sqrt() || lost.is_nan() {
+            return Err(solution.doubt.unwrap_or(SolveError::OutOfRange));
+        }
+        solution.forward_error += epsilon * rounding;
+        if solution.stability.is_none() {
+            solution.backward_error += lost;
         }
         if let Some(Stability { growth, .. }) = solution.stability {
             let stability = Stability {
@@ -94,7 +126,9 @@ impl Scaling {
                 ..Stability::of(a, &solution.x, b)?
             };
             let backward_error = stability.normwise.max(solution.backward_error);
-            if stability.normwise > tolerance::<T>(0).max(solution.backward_error) {
+            // No vector of subnormal numbers does better than the rounded solution.
+            let rounded = epsilon * rounding.min(1.0 / epsilon.sqrt());
+            if stability.normwise > tolerance::<T>(0).max(solution.backward_error) + rounded {
                 solution
                     .doubt
                     .get_or_insert(SolveError::Inaccurate { backward_error });
@@ -103,6 +137,25 @@ impl Scaling {
         }
         Ok(solution)
     }
+}
+
+/// Whether `A`, a column of `B` or of the solution is so near an end of the range that underflow or
+/// overflow could spoil the factors, or the estimates that they are judged by.
+pub(super) fn is_extreme<T: Scalar>(a: Surveyed<'_, T>, b: FlaRef<'_, T>) -> Result<bool> {
+    let digits = -exponent(T::Real::EPSILON).unwrap_or(0);
+    let limit = exponent(T::Real::MAX).unwrap_or(0) - 2 * digits;
+    let of_a = exponent(a.largest.min(f64::MAX)).unwrap_or(0);
+    let mut farthest = of_a.abs();
+    for j in 0..b.ncols() {
+        if let Some(of_b) = exponent(norm(Norm::Max, b.col(j))?.min(T::Real::MAX)) {
+            farthest = farthest.max(of_b.abs()).max((of_b - of_a).abs());
+        }
+    }
+    Ok(farthest > limit)
+}
+
+fn differ(shifts: impl Iterator<Item = i64> + Clone) -> bool {
+    shifts.clone().max().unwrap_or(0) - shifts.min().unwrap_or(0) > ALIKE
 }
 
 /// What brings the largest entry of each column near 1, once the rows have been shifted.

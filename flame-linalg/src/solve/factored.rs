@@ -4,6 +4,7 @@ use flame_runtime::kernels::copy;
 
 use super::{Method, SolveError, mixed};
 use crate::accuracy::{Rule, Surveyed, unit_roundoff};
+use crate::qr::first_dependent;
 use crate::{
     BlockLu, Cholesky, Complex, Error, FlaObj, FlaRef, Lu, LuOptions, Matrix, Op, Pivoting, Qr,
 };
@@ -24,6 +25,8 @@ pub(super) struct Factored<'a, T> {
     pub rule: Rule,
     pub growth: Option<f64>,
     pub block_bound: Option<f64>,
+    /// The first row of a wide matrix that depends on those before it.
+    pub dependent: Option<usize>,
 }
 
 impl<'a, T: Scalar> Factored<'a, T> {
@@ -88,6 +91,7 @@ impl<'a, T: Scalar> Factored<'a, T> {
             rule: Rule::FIXED,
             growth: None,
             block_bound: None,
+            dependent: None,
         }
     }
 
@@ -123,10 +127,13 @@ impl<'a, T: Scalar> Factored<'a, T> {
             let qr = Qr::new(a.a)?;
             return Self::square(a, move |op, b| qr.solve_in_place(op, b));
         }
-        let qr = Qr::new(a.a.h())?;
-        Ok(Self::stable(a, qr.condition()?, move |_, b| {
-            qr.solve_in_place(Op::Adjoint, b)
-        }))
+        let qr = Qr::unexamined(a.a.h())?;
+        Ok(Self {
+            dependent: first_dependent(a.a.h(), qr.factors())?,
+            ..Self::stable(a, qr.condition()?, move |_, b| {
+                qr.solve_in_place(Op::Adjoint, b)
+            })
+        })
     }
 }
 

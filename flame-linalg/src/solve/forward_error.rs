@@ -4,7 +4,7 @@
 //! sparse or badly scaled. These bounds follow each row, or for least squares each column, by itself.
 
 use flame_runtime::Triangular;
-use flame_runtime::kernels::{diag_mul, nrm2, trsv};
+use flame_runtime::kernels::{diag_mul, nrm2, scal, trsv};
 
 use super::System;
 use crate::accuracy::{residual_bounds, worse};
@@ -19,6 +19,8 @@ pub(super) fn of_square<T: Scalar>(
 ) -> Result<f64> {
     let (units, bounds) = (Units::of(system), residual_bounds(system.a, x, system.b)?);
     let mut weights = vec![0.0; x.nrows()];
+    // What equilibration may have lost of a row of A and b to underflow.
+    let underflow = 2.0 * system.units.len() as f64 * T::Real::MIN_POSITIVE.to_f64();
     for j in 0..x.ncols() {
         let largest = x
             .col(j)
@@ -26,14 +28,20 @@ pub(super) fn of_square<T: Scalar>(
             .fold(0.0, |most, x| x.abs().to_f64().max(most));
         let factor = ratio(largest, units.size(x.col(j)));
         for (weight, bound) in weights.iter_mut().zip(bounds.col(j).iter()) {
-            *weight = worse(*weight, bound.to_f64() * factor);
+            *weight = worse(*weight, (bound.to_f64() + underflow) * factor);
         }
     }
     Ok(T::Real::EPSILON.to_f64() * units.norm_between(&weights, solve)?)
 }
 
-/// The first-order effect on a least-squares solution of changing `b`, and each column of `A`, by
-/// `EPSILON` times its length. `residuals` are the lengths of the columns of `B - A * X`.
+/// The relative change in the data that accounts for a solution by QR. The reflectors make errors
+/// that the backward error, which is itself rounded, need not show.
+pub(super) fn change_by_qr<T: Scalar>(backward_error: f64) -> f64 {
+    2.0 * (backward_error + T::Real::EPSILON.to_f64())
+}
+
+/// By how much a least-squares solution magnifies, to first order, a change in `b` and in each column
+/// of `A`, relative to its length. `residuals` are the lengths of the columns of `B - A * X`.
 pub(super) fn of_least_squares<T: Scalar>(
     system: System<'_, T>,
     x: FlaRef<'_, T>,
@@ -47,8 +55,12 @@ pub(super) fn of_least_squares<T: Scalar>(
         .collect::<Result<_>>()?;
     // x changes by R⁻¹ Qᴴ (db - dA x) + R⁻¹ R⁻ᴴ dAᴴ r
     let of_data = units.norm_between(&vec![1.0; n], &|op, v| trsv(op.of(r), v))?;
-    let of_residual = units.norm_between(&columns, &|_, mut v| {
+    // The size of A goes between the two solves, which together would leave the range.
+    let size = system.a.largest;
+    let relative = Vec::from_iter(columns.iter().map(|length| length / size));
+    let of_residual = units.norm_between(&relative, &|_, mut v| {
         trsv(r.h(), &mut v)?;
+        scal(T::from_f64(size), &mut v);
         trsv(r, v)
     })?;
     let mut worst = 0.0;
@@ -67,7 +79,7 @@ pub(super) fn of_least_squares<T: Scalar>(
             ),
         );
     }
-    Ok((T::Real::EPSILON.to_f64() * worst).min(f64::INFINITY))
+    Ok(worst.min(f64::INFINITY))
 }
 
 /// The diagonal `D` that takes the solution of an equilibrated system back to the given one, but

@@ -8,12 +8,13 @@ use super::attempt::{is_singular, tolerance};
 use super::{Method, Outcome, Solution, SolveError, System, forward_error};
 use crate::accuracy::exponent;
 use crate::determinant::times_power_of_two;
+use crate::qr::first_dependent;
 use crate::storage::copy_of;
 use crate::{FlaRef, Matrix, Qr, Real, Result, Scalar};
 
 pub(super) fn attempt<T: Scalar>(system: System<'_, T>) -> Outcome<T> {
     let (a, b) = (system.a.a, system.b);
-    let qr = Qr::new(a)?;
+    let qr = Qr::unexamined(a)?;
     let (x, condition) = (qr.solve(b)?, qr.condition()?.to_f64().min(f64::INFINITY));
     let (mut r, size) = (copy_of(b)?, norm(Norm::Frobenius, a)?.to_f64());
     gemm(-T::ONE, a, &x, T::ONE, &mut r)?;
@@ -32,11 +33,14 @@ pub(super) fn attempt<T: Scalar>(system: System<'_, T>) -> Outcome<T> {
         }
     }
     let backward_error = backward_error(&qr, a, size, r.view())?;
-    let forward_error = forward_error::of_least_squares(system, x.view(), qr.r(), &residuals)?;
+    let change = forward_error::change_by_qr::<T>(backward_error);
+    let forward_error =
+        change * forward_error::of_least_squares(system, x.view(), qr.r(), &residuals)?;
     let is_inaccurate = backward_error > tolerance::<T>(a.nrows());
-    let doubt = match is_singular::<T>(condition) {
-        true => Some(SolveError::IllConditioned { condition }),
-        false => is_inaccurate.then_some(SolveError::Inaccurate { backward_error }),
+    let doubt = match first_dependent(a.into(), qr.factors())? {
+        Some(index) => Some(SolveError::RankDeficient { index }),
+        None if is_singular::<T>(condition) => Some(SolveError::IllConditioned { condition }),
+        None => is_inaccurate.then_some(SolveError::Inaccurate { backward_error }),
     };
     Ok(Solution {
         misfit: Some(misfit),

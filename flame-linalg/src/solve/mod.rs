@@ -1,9 +1,12 @@
 //! The solver that checks its answer: which methods it tries, and in what order.
 
 mod attempt;
+mod balance;
 mod equilibrate;
 mod factored;
 mod forward_error;
+#[cfg(test)]
+mod hard_tests;
 mod least_squares;
 mod mixed;
 mod options;
@@ -13,7 +16,7 @@ mod tests;
 
 use crate::accuracy::Surveyed;
 use crate::{Error, FlaRef, Pivoting, Real, Scalar};
-use equilibrate::Scaling;
+use equilibrate::{Scaling, is_extreme};
 pub use options::{Method, SolveOptions};
 pub use outcome::{Solution, SolveError};
 
@@ -99,33 +102,89 @@ fn best_solution<T: Scalar>(
     check_finite('B', b)?;
     let methods = methods(a, options)?;
 
-    let mut abandoned = Vec::new();
-    let system = System {
-        a: surveyed,
-        b,
-        units: &[],
+    let scaling = || Scaling::of(a, b, methods[0] == Method::Cholesky);
+    let scaled = |scaling: &Scaling, methods: &[Method], earlier: &[(Method, SolveError)]| {
+        scaling.solve(a, b, |system| {
+            try_in_turn(methods, system, options, &mut earlier.to_vec())
+        })
     };
-    let mut outcome = try_in_turn(&methods, system, options, &mut abandoned);
-    if let (Some(failure), Some(&method)) = (failure(&outcome), methods.get(abandoned.len()))
-        && !matches!(
-            failure,
-            SolveError::Input(_) | SolveError::NotPositiveDefinite { .. }
-        )
-        && let Some(scaling) = Scaling::of(a, b, methods[0] == Method::Cholesky)
-    {
-        let mut with_these = [&abandoned[..], &[(method, failure)]].concat();
-        let scaled = scaling.solve(a, b, |system| {
-            try_in_turn(&methods, system, options, &mut with_these)
-        });
-        // What is forced is the answer to the system as it was given, unless this one is sound.
-        if self::failure(&scaled).is_none() || outcome.is_err() || !options.force {
-            (outcome, abandoned) = (scaled, with_these);
+
+    let mut abandoned = Vec::new();
+    let (mut outcome, mut scaling) = if is_extreme(surveyed, b)? {
+        let scaling = scaling();
+        (scaled(&scaling, &methods, &[]), scaling)
+    } else {
+        let system = System {
+            a: surveyed,
+            b,
+            units: &[],
+        };
+        let outcome = try_in_turn(&methods, system, options, &mut abandoned);
+        let failure = match failure(&outcome) {
+            None | Some(SolveError::Input(_) | SolveError::NotPositiveDefinite { .. }) => {
+                return outcome;
+            }
+            Some(failure) => failure,
+        };
+        abandoned.push((methods[abandoned.len()], failure));
+        let scaling = scaling();
+        match scaling
+            .matters::<T>()
+            .then(|| scaled(&scaling, &methods, &abandoned))
+        {
+            // What is forced is the answer to the system as it was given, unless this one is sound.
+            Some(next) if self::failure(&next).is_none() || outcome.is_err() || !options.force => {
+                (next, scaling)
+            }
+            _ => (outcome, scaling),
+        }
+    };
+
+    let general = Vec::from_iter(
+        methods
+            .iter()
+            .copied()
+            .filter(|&method| method != Method::Cholesky),
+    );
+    if a.nrows() != a.ncols() || general.is_empty() || !may_be_badly_scaled(&outcome) {
+        return outcome;
+    }
+    for next in Scaling::balanced(a, b) {
+        if next.differs_from(&scaling) {
+            if let Ok(solution) = scaled(&next, &general, &abandoned)
+                && is_better(&solution, &outcome)
+            {
+                outcome = Ok(solution);
+            }
+            scaling = next;
+        }
+        if !may_be_badly_scaled(&outcome) {
+            break;
         }
     }
-    outcome.map(|solution| Solution {
-        abandoned,
-        ..solution
-    })
+    outcome
+}
+
+/// Whether another scaling could solve the system, or give many more digits.
+fn may_be_badly_scaled<T: Scalar>(outcome: &Outcome<T>) -> bool {
+    let half_the_digits = T::Real::EPSILON.to_f64().sqrt();
+    match failure(outcome) {
+        None => outcome.as_ref().is_ok_and(|solution| {
+            solution.forward_error > half_the_digits && solution.condition * half_the_digits > 1.0
+        }),
+        Some(SolveError::Input(_) | SolveError::Growth { .. }) => false,
+        Some(_) => true,
+    }
+}
+
+/// Rounding makes a singular matrix look just barely regular under one scaling or another, so a
+/// further scaling must leave it clearly so.
+fn is_better<T: Scalar>(solution: &Solution<T>, other: &Outcome<T>) -> bool {
+    const CLEARLY: f64 = 64.0;
+    let sound = other.as_ref().ok().filter(|other| other.doubt.is_none());
+    solution.doubt.is_none()
+        && !attempt::is_singular::<T>(CLEARLY * solution.condition)
+        && sound.is_none_or(|other| solution.forward_error < other.forward_error)
 }
 
 /// The methods to try, in order.
@@ -172,7 +231,10 @@ fn try_in_turn<T: Scalar>(
             abandoned.push((method, failure));
             try_in_turn(others, system, options, abandoned)
         }
-        _ => outcome,
+        _ => outcome.map(|solution| Solution {
+            abandoned: abandoned.clone(),
+            ..solution
+        }),
     }
 }
 

@@ -58,10 +58,19 @@ pub fn table<T: Scalar>(solution: &Solution<T>, (m, n): (usize, usize), time: Du
     line("condition estimate", format!("{:.2e}", solution.condition));
     line(
         "forward error",
-        format!("up to about {:.0e}", solution.forward_error),
+        format!("up to about {}", rounded_up(solution.forward_error)),
     );
     line("time", format!("{:.3} ms", 1e3 * time.as_secs_f64()));
     text
+}
+
+/// One digit, and never less than the bound that it stands for.
+fn rounded_up(bound: f64) -> String {
+    let nearest = format!("{bound:.0e}");
+    match nearest.parse::<f64>() {
+        Ok(shown) if shown < bound => format!("{:.0e}", shown + 10f64.powf(bound.log10().floor())),
+        _ => nearest,
+    }
 }
 
 /// Three digits, with an exponent only where one is needed.

@@ -8,7 +8,8 @@ use flame_runtime::kernels::{copy, inv_scal, nrm2, trmm, trsm};
 use flame_runtime::{Operand, Triangular};
 
 use super::check_finite;
-use super::least_squares::{check_independent, check_right_sides, check_tall};
+use super::dependence::{check_independent, first_dependent};
+use super::least_squares::{check_right_sides, check_tall};
 use crate::storage::copy_of;
 use crate::{Cholesky, Error, FlaObj, FlaRef, Matrix, Result, Scalar, Side};
 
@@ -159,6 +160,9 @@ pub fn gram_schmidt_least_squares<'a, 'b, T: Scalar>(
     let mut r = Matrix::try_zeros(n, augmented.ncols())?;
     modified::modified(r.obj(), augmented.obj())?;
     let (r, z) = r.view().split_cols(n);
+    if let Some(index) = first_dependent(a, r)? {
+        return Err(Error::RankDeficient { index });
+    }
     let mut x = copy_of(z)?;
     trsm(Side::Left, T::ONE, r.upper(), &mut x)?;
     Ok(x)
