@@ -191,11 +191,13 @@ impl Matrix {
             .collect()
     }
 
-    /// The index of the largest entry. Any fixed order serves that, like magnitude, ignores sign and conjugation.
+    /// The index of the largest entry, in an order that ignores sign and conjugation as magnitude does.
+    /// The order depends on every entry, so that one wrong entry shows even when it is not the largest.
     pub fn pivot(&self) -> Matrix {
+        let total = (self.entries.iter()).fold(Element::ZERO, |sum, entry| sum + entry.norm());
         let largest = (0..self.entries.len())
             .rev()
-            .max_by_key(|&index| self.entries[index].norm())
+            .max_by_key(|&index| self.entries[index].norm() * total)
             .unwrap_or(0);
         Matrix::scalar(Element::real(largest as u64))
     }

@@ -349,3 +349,18 @@ fn a_file_of_another_kind_gets_one_message() {
     }
     assert_eq!(errors(&lines(&unit_solve("% one; % two"))).len(), 2);
 }
+
+#[test]
+fn a_pivot_is_chosen_from_updated_entries() {
+    let rest = "[a10t, alpha11, a12t;; A20, a21, A22] := P(pi1) * [a10t, alpha11, a12t;; A20, a21, A22]; a21 := a21 / alpha11; a12t := a12t - a10t * A02";
+    let crout = |entries: &str| {
+        format!(
+            "variant v; update; t := alpha11; alpha11 := alpha11 - a10t * a01; a21 := a21 - A20 * a01; pi1 := pivot({entries}); {rest}"
+        )
+    };
+    accepted("lu_piv", &crout("-[alpha11 + t - t;; a21]"));
+    for stale in ["t", "2 * t", "3 * t", "t + alpha11", "2 * alpha11"] {
+        let source = with("lu_piv", &crout(&format!("[{stale};; a21]")));
+        assert_eq!(errors(&lines(&source)).len(), 1);
+    }
+}

@@ -140,8 +140,10 @@ pub fn evaluate(expr: &Expr, scope: &impl Scope) -> Option<Value> {
         ExprKind::Function(Function::Sqrt, inner) => scalar(of(inner)?.matrix()?.scalar()?.root()?),
         ExprKind::Function(Function::Pivot, inner) => {
             let entries = of(inner)?.matrix()?.rows.concat();
-            let largest =
-                (0..entries.len()).max_by_key(|&at| (entries[at] * entries[at].conjugate()).0)?;
+            // With the total as a factor, a wrong entry shows even when it is not the largest.
+            let norm = |at: usize| entries[at] * entries[at].conjugate();
+            let total = (0..entries.len()).fold(ZERO, |sum, at| sum + norm(at));
+            let largest = (0..entries.len()).max_by_key(|&at| (norm(at) * total).0)?;
             scalar(Complex(largest as u64, 0))
         }
         ExprKind::Function(Function::Permutation, inner) => {

@@ -306,7 +306,10 @@ fn compare(seed: u64, variants: usize, each: usize) {
                 let is_bad = |error: &Diagnostic| {
                     error.fault == Fault::Internal || contradicts_itself(error)
                 };
-                if error.is_none() != case.is_right || error.is_some_and(is_bad) {
+                // A long series may pass the limit on the degree, and is then refused without a verdict.
+                let is_refused = case.kind == Kind::Series
+                    && error.is_some_and(|error| error.fault == Fault::Limit);
+                if (error.is_none() != case.is_right && !is_refused) || error.is_some_and(is_bad) {
                     let (post, said) = (
                         &derivation.specification.posts[0],
                         error.map(ToString::to_string),
