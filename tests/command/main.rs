@@ -13,6 +13,7 @@ mod lowrank;
 mod manners;
 mod new;
 mod pages;
+mod released;
 mod run;
 mod run_errors;
 mod run_numbers;
