@@ -199,7 +199,11 @@ impl InPlaceKernel {
     pub fn alpha(&self) -> Coefficient {
         match self {
             InPlaceKernel::Trmm(alpha) => alpha.clone(),
-            _ => Coefficient::one(),
+            InPlaceKernel::Trmv
+            | InPlaceKernel::DiagMul
+            | InPlaceKernel::Trsv
+            | InPlaceKernel::Trsm
+            | InPlaceKernel::DiagSolve => Coefficient::one(),
         }
     }
 }
@@ -266,7 +270,11 @@ impl Kernel {
             } => {
                 let scalars = match kernel {
                     InPlaceKernel::Trmm(alpha) => vec![alpha],
-                    _ => vec![],
+                    InPlaceKernel::Trmv
+                    | InPlaceKernel::DiagMul
+                    | InPlaceKernel::Trsv
+                    | InPlaceKernel::Trsm
+                    | InPlaceKernel::DiagSolve => vec![],
                 };
                 (scalars, vec![factor.block], vec![*target], false)
             }
@@ -304,13 +312,31 @@ impl Kernel {
 
     /// Whether it is a matrix-matrix kernel.
     pub fn is_level_three(&self) -> bool {
-        use ProductKernel::{Gemm, Gemmt, Symm, Syr2k, Syrk};
+        use InPlaceKernel::{DiagMul, DiagSolve, Trmm, Trmv, Trsm, Trsv};
+        use ProductKernel::{Dot, Gemm, Gemmt, Gemv, Ger, Symm, Symv, Syr, Syr2, Syr2k, Syrk};
         match self {
-            Kernel::Product(kernel, _) => matches!(kernel, Gemm | Gemmt | Symm(_) | Syrk | Syr2k),
-            Kernel::InPlace { kernel, .. } => {
-                matches!(kernel, InPlaceKernel::Trmm(_) | InPlaceKernel::Trsm)
+            Kernel::Product(Gemm | Gemmt | Symm(_) | Syrk | Syr2k, _)
+            | Kernel::InPlace {
+                kernel: Trmm(_) | Trsm,
+                ..
+            } => true,
+            Kernel::Product(Dot | Gemv(_) | Symv(_) | Ger | Syr | Syr2, _)
+            | Kernel::InPlace {
+                kernel: Trmv | Trsv | DiagMul | DiagSolve,
+                ..
             }
-            _ => false,
+            | Kernel::Zero { .. }
+            | Kernel::Scal { .. }
+            | Kernel::InvScal { .. }
+            | Kernel::Divide { .. }
+            | Kernel::Assign { .. }
+            | Kernel::Sqrt { .. }
+            | Kernel::SolveSmall { .. }
+            | Kernel::Copy { .. }
+            | Kernel::Axpy { .. }
+            | Kernel::Shift { .. }
+            | Kernel::Iamax { .. }
+            | Kernel::Swap { .. } => false,
         }
     }
 

@@ -1,6 +1,6 @@
 //! `--format matlab`: one M-file in the style of FLAME@lab, for Octave and MATLAB.
 
-mod instructions;
+mod kernels;
 
 use flame_derive::program::Instruction;
 use flame_derive::{Axis, Block};

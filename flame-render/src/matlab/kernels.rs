@@ -1,4 +1,4 @@
-//! Each instruction in M-script.
+//! Each kernel, and each other instruction, in M-script.
 
 use std::slice;
 
