@@ -151,7 +151,8 @@ impl<T> Matrix<T> {
     #[inline]
     pub fn obj(&mut self) -> FlaObj<'_, T> {
         let (m, n, col_stride) = (self.nrows, self.ncols, self.col_stride());
-        // SAFETY: as in `view`, and `self` stays exclusively borrowed.
+        // SAFETY: the slice holds m * n distinct entries, column by column, and `self` stays
+        // exclusively borrowed.
         unsafe { FlaObj::from_raw_parts(self.as_mut_slice().as_mut_ptr(), m, n, 1, col_stride) }
     }
 

@@ -197,7 +197,8 @@ impl<V: Partitionable> Grid<V> {
                 #[inline(always)]
                 |k| {
                     let (down, across) = &read[k];
-                    // SAFETY: likewise, and no written panel has a block of this one.
+                    // SAFETY: spans lie in the parent, which stays borrowed, and the assertion
+                    // shows that no written panel has a block of this one.
                     unsafe { V::shared(parent.block_unchecked(rows.span(down), cols.span(across))) }
                 },
             ),

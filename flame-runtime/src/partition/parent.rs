@@ -92,13 +92,16 @@ macro_rules! impl_partitionable {
 
             #[inline]
             unsafe fn block<$b>($part: RawView<T>) -> Self::Block<$b> where Self: $b {
-                // SAFETY: the caller's promise. A shared parent stays readable for all its life.
+                // SAFETY: a writable block needs entries that no other loan holds during `'b`,
+                // which is the trait's contract for `part`. A shared parent stays readable for all
+                // its life.
                 unsafe { $block }
             }
 
             #[inline]
             unsafe fn shared<$b>($part: RawView<T>) -> Self::Shared<$b> where Self: $b {
-                // SAFETY: as in `block`.
+                // SAFETY: a shared block needs entries that nothing writes during `'b`, which is
+                // the trait's contract for `part`. A shared parent is not written in all its life.
                 unsafe { $shared }
             }
         }

@@ -122,12 +122,16 @@ pub(crate) unsafe fn dispatch<T: Element, K: Kernel<T>>(kernel: K) -> K::Output 
     macro_rules! run_with {
         ($family:ident) => {{
             compiled_for! { $family
+                /// # Safety
+                /// The CPU has the family's instructions, and the kernel's own contract holds.
                 unsafe fn run<T: Element, K: Kernel<T>>(kernel: K) -> K::Output {
-                    // SAFETY: as for the call below.
+                    // SAFETY: `Kernel::run` needs the instructions of the family's vector and the
+                    // kernel's contract, which together are this function's.
                     unsafe { kernel.run::<T::$family>() }
                 }
             }
-            // SAFETY: an `Isa` is proof of its instructions; the caller vouches for the rest.
+            // SAFETY: the family is that of an `Isa`, which is proof of its instructions, and the
+            // kernel's contract is that of `dispatch`.
             unsafe { run::<T, K>(kernel) }
         }};
     }

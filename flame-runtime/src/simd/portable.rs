@@ -20,7 +20,7 @@ macro_rules! array_vector {
             }
             #[inline(always)]
             fn lanes(self) -> [$real; $lanes] {
-                // SAFETY: the same.
+                // SAFETY: the two have one size and layout, and any bits are valid reals.
                 unsafe { std::mem::transmute(self) }
             }
         }
@@ -56,24 +56,26 @@ macro_rules! array_vector {
             }
             #[$inline]
             unsafe fn load(from: *const $real) -> Self {
-                // SAFETY: the caller vouches for the lanes.
+                // SAFETY: the trait's contract makes a register's worth of reals readable, and the
+                // read needs no alignment.
                 Self(unsafe { from.cast::<$register>().read_unaligned() })
             }
             #[$inline]
             unsafe fn load_masked(from: *const $real, mask: Self::Mask) -> Self {
-                // SAFETY: the caller vouches for the lanes that are on.
+                // SAFETY: lane `i` is on, so the trait's contract makes it readable.
                 Self::of(from_fn(|i| if mask[i] { unsafe { *from.wrapping_add(i) } } else { 0.0 }))
             }
             #[$inline]
             unsafe fn store(self, to: *mut $real) {
-                // SAFETY: as for `load`.
+                // SAFETY: the trait's contract makes a register's worth of reals writable, and the
+                // write needs no alignment.
                 unsafe { to.cast::<$register>().write_unaligned(self.0) }
             }
             #[$inline]
             unsafe fn store_masked(self, to: *mut $real, mask: Self::Mask) {
                 for i in 0..$lanes {
                     if mask[i] {
-                        // SAFETY: as for `load_masked`.
+                        // SAFETY: lane `i` is on, so the trait's contract makes it writable.
                         unsafe { *to.wrapping_add(i) = self.lanes()[i] };
                     }
                 }

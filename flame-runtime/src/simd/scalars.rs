@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Range, Sub};
 
 use super::{Element, Vector};
 
-/// `LANES` scalars of type `T`. The unsafe methods ask what those of [`Vector`] do.
+/// `LANES` scalars of type `T`.
 #[derive(Clone, Copy)]
 pub(crate) struct Simd<T, V>(pub(crate) V, PhantomData<T>);
 
@@ -18,16 +18,20 @@ impl<T: Element, V: Vector<Real = T::Part>> Simd<T, V> {
         Self(parts, PhantomData)
     }
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     pub(crate) unsafe fn zero() -> Self {
-        // SAFETY: the caller's.
+        // SAFETY: `V::zero` needs only `V`, which is this function's contract.
         Self::new(unsafe { V::zero() })
     }
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     pub(crate) unsafe fn splat(x: T) -> Self {
         let [re, im] = x.to_parts();
-        // SAFETY: the caller's.
+        // SAFETY: both need only `V`, which is this function's contract.
         Self::new(unsafe {
             if Self::COMPLEX {
                 V::splat_pair(re, im)
@@ -38,34 +42,49 @@ impl<T: Element, V: Vector<Real = T::Part>> Simd<T, V> {
     }
 
     /// The given scalars, whose bounds are both at most `LANES`.
+    ///
+    /// # Safety
+    /// The CPU has `V`, and the bounds are as said.
     #[inline(always)]
     pub(crate) unsafe fn mask(lanes: Range<usize>) -> V::Mask {
-        // SAFETY: the caller's.
+        // SAFETY: the CPU has `V`, and `LANES` scalars are `V::LANES` reals, so the scaled bounds
+        // are in range.
         unsafe { V::mask(lanes.start * T::PARTS..lanes.end * T::PARTS) }
     }
 
+    /// # Safety
+    /// The CPU has `V`, and `LANES` scalars can be read.
     #[inline(always)]
     pub(crate) unsafe fn load(from: *const T) -> Self {
-        // SAFETY: the caller's.
+        // SAFETY: the CPU has `V`, and the `LANES` scalars that can be read are `V::LANES` reals
+        // side by side.
         Self::new(unsafe { V::load(from.cast()) })
     }
 
+    /// # Safety
+    /// The CPU has `V`, and the scalars that are on can be read.
     #[inline(always)]
     pub(crate) unsafe fn load_masked(from: *const T, mask: V::Mask) -> Self {
-        // SAFETY: the caller's.
+        // SAFETY: the CPU has `V`, and the lanes that are on are the parts of scalars that can be
+        // read.
         Self::new(unsafe { V::load_masked(from.cast(), mask) })
     }
 
+    /// # Safety
+    /// `LANES` scalars can be written.
     #[inline(always)]
     pub(crate) unsafe fn store(self, to: *mut T) {
-        // SAFETY: the caller's.
+        // SAFETY: the `LANES` scalars that can be written are `V::LANES` reals side by side.
         unsafe { self.0.store(to.cast()) }
     }
 
     /// Slow with AVX2 on AMD's CPUs: keep it to ragged edges.
+    ///
+    /// # Safety
+    /// The scalars that are on can be written.
     #[inline(always)]
     pub(crate) unsafe fn store_masked(self, to: *mut T, mask: V::Mask) {
-        // SAFETY: the caller's.
+        // SAFETY: the lanes that are on are the parts of scalars that can be written.
         unsafe { self.0.store_masked(to.cast(), mask) }
     }
 

@@ -16,6 +16,8 @@ where
 {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let real = |x: f64| T::Part::from(x as f32);
@@ -32,7 +34,7 @@ where
                 "{name}"
             );
         };
-        // SAFETY: the arrays hold the widest vector; the caller vouches for the instructions.
+        // SAFETY: the CPU has `V`, and the arrays hold the widest vector.
         unsafe {
             let (a, b) = (V::load(x.map(real).as_ptr()), V::load(y.map(real).as_ptr()));
             check("add", a.add(b), &|i| x[i] + y[i]);
@@ -88,7 +90,7 @@ where
 #[test]
 fn operations_match_scalar_arithmetic() {
     for isa in Isa::available() {
-        // SAFETY: the kernel asks for nothing.
+        // SAFETY: `Operations` has no condition of its own: it touches only its own arrays.
         isa.run(|| unsafe {
             dispatch::<f32, _>(Operations);
             dispatch::<f64, _>(Operations);

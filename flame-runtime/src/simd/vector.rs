@@ -13,16 +13,35 @@ pub(crate) trait Vector: Copy {
     type Mask: Copy;
     const LANES: usize;
 
+    /// # Safety
+    /// The CPU has the instructions.
     unsafe fn zero() -> Self;
+    /// # Safety
+    /// The CPU has the instructions.
     unsafe fn splat(x: Self::Real) -> Self;
     /// `even` in lanes 0, 2, .. and `odd` in lanes 1, 3, ..
+    ///
+    /// # Safety
+    /// The CPU has the instructions.
     unsafe fn splat_pair(even: Self::Real, odd: Self::Real) -> Self;
     /// The given lanes, whose bounds are both at most `LANES`.
+    ///
+    /// # Safety
+    /// The CPU has the instructions, and the bounds are as said.
     unsafe fn mask(lanes: Range<usize>) -> Self::Mask;
+    /// # Safety
+    /// The CPU has the instructions, and `LANES` reals can be read.
     unsafe fn load(from: *const Self::Real) -> Self;
     /// Lanes that are off are zero.
+    ///
+    /// # Safety
+    /// The CPU has the instructions, and the lanes that are on can be read.
     unsafe fn load_masked(from: *const Self::Real, mask: Self::Mask) -> Self;
+    /// # Safety
+    /// `LANES` reals can be written.
     unsafe fn store(self, to: *mut Self::Real);
+    /// # Safety
+    /// The lanes that are on can be written.
     unsafe fn store_masked(self, to: *mut Self::Real, mask: Self::Mask);
 
     fn add(self, other: Self) -> Self;
@@ -46,6 +65,9 @@ pub(crate) trait Vector: Copy {
     /// `self` where the mask is on, `other` elsewhere.
     fn select(self, mask: Self::Mask, other: Self) -> Self;
     /// Bit `i` is set if lane `i` is on.
+    ///
+    /// # Safety
+    /// The CPU has the instructions.
     unsafe fn bits(mask: Self::Mask) -> u32;
 
     /// (a, b, c, d, ..) becomes (b, a, d, c, ..).
@@ -66,7 +88,11 @@ pub(crate) trait Vector: Copy {
     #[inline(always)]
     fn settle(self) {}
 
-    /// Copies a 4 x 4 block of any type: `to[i + j * to_stride] = from[j + i * from_stride]`.
+    /// Copies a 4 x 4 block: `to[i + j * to_stride] = from[j + i * from_stride]`.
+    ///
+    /// # Safety
+    /// The CPU has the instructions, and `T` has no padding. One block can be read and the other
+    /// written, and they do not overlap.
     #[inline(always)]
     unsafe fn transpose4<T: Copy>(
         from: *const T,
@@ -74,12 +100,16 @@ pub(crate) trait Vector: Copy {
         to: *mut T,
         to_stride: isize,
     ) {
-        // SAFETY: the caller vouches for both blocks.
+        // SAFETY: it needs one block to read and one to write, which this function's contract
+        // grants.
         unsafe { transpose4_by_entry(from, from_stride, to, to_stride) }
     }
 }
 
 /// [`Vector::transpose4`] without shuffles.
+///
+/// # Safety
+/// The 4 x 4 block at `from` can be read, and that at `to` written.
 #[inline(always)]
 pub(super) unsafe fn transpose4_by_entry<T: Copy>(
     from: *const T,
@@ -89,7 +119,7 @@ pub(super) unsafe fn transpose4_by_entry<T: Copy>(
 ) {
     for j in 0..4 {
         for i in 0..4 {
-            // SAFETY: the caller vouches for both blocks.
+            // SAFETY: `i` and `j` are below 4, so both entries are in their blocks.
             unsafe { *to.offset(i + j * to_stride) = *from.offset(j + i * from_stride) };
         }
     }

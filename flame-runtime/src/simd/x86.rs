@@ -20,8 +20,9 @@ macro_rules! intrinsics {
     ($([$($unsafe:tt)?] $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)? = $body:expr;)*) => {$(
         #[inline(always)]
         $($unsafe)? fn $name($($arg: $type),*) $(-> $result)? {
-            // SAFETY: the CPU has the instructions: an unsafe method's caller says so, and a safe
-            // one has `self` as proof. The caller vouches for any pointer.
+            // SAFETY: an intrinsic needs its instructions: the trait's contract grants them, or
+            // `self` is proof. Loads and stores are unaligned, and touch only the lanes that the
+            // contract grants.
             unsafe { $body }
         }
     )*};
@@ -52,7 +53,8 @@ macro_rules! arithmetic {
             to: *mut T,
             to_stride: isize,
         ) {
-            // SAFETY: the caller vouches for both blocks, and for AVX.
+            // SAFETY: the function has this method's contract, and both instruction sets include
+            // AVX.
             unsafe { transpose4(from, from_stride, to, to_stride) }
         }
     };
@@ -251,9 +253,12 @@ pub(super) fn bit_range(bits: Range<usize>) -> u32 {
 }
 
 /// An AVX2 mask: ones in the 32-bit words from `start` to before `end`.
+///
+/// # Safety
+/// The CPU has AVX2.
 #[inline(always)]
 unsafe fn words(start: usize, end: usize) -> __m256i {
-    // SAFETY: the caller vouches for AVX2.
+    // SAFETY: these intrinsics touch no memory and need only AVX2, which is the contract.
     unsafe {
         let index = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
         let before_start = _mm256_cmpgt_epi32(_mm256_set1_epi32(start as i32), index);
@@ -262,10 +267,14 @@ unsafe fn words(start: usize, end: usize) -> __m256i {
     }
 }
 
-/// [`Vector::transpose4`] for both instruction sets. `T` has no padding.
+/// [`Vector::transpose4`] for both instruction sets.
+///
+/// # Safety
+/// The CPU has AVX, and the rest of the contract of [`Vector::transpose4`] holds.
 #[inline(always)]
 unsafe fn transpose4<T: Copy>(from: *const T, from_stride: isize, to: *mut T, to_stride: isize) {
-    // SAFETY: the caller vouches for both blocks, and for AVX. Shuffles keep every bit.
+    // SAFETY: the CPU has AVX. Each load and store is unaligned and within one row of a block: four
+    // entries of 4 bytes, or two or four of 8. `T` has no padding, and shuffles keep every bit.
     unsafe {
         let row = |i: isize| from.offset(i * from_stride);
         let column = |j: isize| to.offset(j * to_stride);

@@ -45,7 +45,8 @@ impl<'a, T> FlaObj<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Self {
-        // SAFETY: the caller's promise.
+        // SAFETY: `from_raw` needs distinct entries that are the view's alone during 'a, which is
+        // this function's contract for the same addresses.
         unsafe { Self::from_raw(RawView::new(ptr, (nrows, ncols), (row_stride, col_stride))) }
     }
 

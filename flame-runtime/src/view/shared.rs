@@ -26,7 +26,7 @@ pub struct FlaRef<'a, T> {
 
 // SAFETY: the view gives only what a `&T` to each entry would.
 unsafe impl<T: Sync> Send for FlaRef<'_, T> {}
-// SAFETY: as for `Send`.
+// SAFETY: through `&FlaRef`, too, entries can only be read, as through a `&T`.
 unsafe impl<T: Sync> Sync for FlaRef<'_, T> {}
 
 impl<T> Clone for FlaRef<'_, T> {
@@ -51,7 +51,8 @@ impl<'a, T> FlaRef<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Self {
-        // SAFETY: the caller's promise.
+        // SAFETY: `from_raw` needs entries that can be read and are not written during 'a, which is
+        // this function's contract for the same addresses.
         unsafe { Self::from_raw(RawView::new(ptr, (nrows, ncols), (row_stride, col_stride))) }
     }
 
@@ -134,7 +135,7 @@ impl<'a, T> FlaRef<'a, T> {
     /// The entries, column by column.
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = &'a T> {
-        // SAFETY: as in `get`.
+        // SAFETY: `addresses` gives only those of the view's entries, which are readable during 'a.
         self.raw.addresses().map(|address| unsafe { &*address })
     }
 
@@ -145,7 +146,7 @@ impl<'a, T> FlaRef<'a, T> {
     #[inline]
     #[track_caller]
     pub fn col_slice(self, j: usize) -> Option<&'a [T]> {
-        // SAFETY: the slice holds exactly the entries of the column.
+        // SAFETY: the slice holds exactly the entries of the column, which are readable during 'a.
         self.raw.contiguous_col(j).map(|col| unsafe { &*col })
     }
 
@@ -311,7 +312,8 @@ impl<T> Index<(usize, usize)> for FlaRef<'_, T> {
     #[inline]
     #[track_caller]
     fn index(&self, (i, j): (usize, usize)) -> &T {
-        // SAFETY: the address is that of an entry of the view.
+        // SAFETY: `expect_entry` gives only the address of an entry, which is readable while `self`
+        // lives.
         unsafe { &*self.raw.expect_entry(i, j) }
     }
 }

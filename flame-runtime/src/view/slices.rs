@@ -229,7 +229,7 @@ impl<'a, T: Scalar> From<&'a [T]> for FlaRef<'a, T> {
     #[inline]
     fn from(data: &'a [T]) -> Self {
         let len = data.len();
-        // SAFETY: the entries are those of the slice.
+        // SAFETY: the entries are those of the slice, which is borrowed for 'a.
         unsafe { Self::from_raw_parts(data.as_ptr(), len, 1, 1, dense_stride(len)) }
     }
 }
@@ -239,7 +239,8 @@ impl<'a, T: Scalar> From<&'a mut [T]> for FlaObj<'a, T> {
     #[inline]
     fn from(data: &'a mut [T]) -> Self {
         let len = data.len();
-        // SAFETY: the entries are those of the slice.
+        // SAFETY: the entries are those of the slice, so they are distinct, and it is exclusively
+        // borrowed for 'a.
         unsafe { Self::from_raw_parts(data.as_mut_ptr(), len, 1, 1, dense_stride(len)) }
     }
 }

@@ -15,7 +15,8 @@ pub(super) fn run<T: Tiled>(uplo: Uplo, a: FlaObj<'_, T>) -> Result<()> {
     let first = a.diagonal_index(0);
     // If A = Uᴴ U, then Aᵀ = L Lᴴ with L = Uᵀ.
     let a = if uplo == Uplo::Lower { a } else { a.into_t() };
-    // SAFETY: `modify` lends the lower triangle of n x n entries.
+    // SAFETY: the kernel needs the lower triangle of n x n entries, which `modify` lends to it
+    // alone.
     let failure = modify(a, Part::Lower, |a| unsafe {
         dispatch(LeftLooking { a, n })
     });
@@ -24,7 +25,6 @@ pub(super) fn run<T: Tiled>(uplo: Uplo, a: FlaObj<'_, T>) -> Result<()> {
     })
 }
 
-/// Contract: the lower triangle of the n x n `a` may be read and written.
 struct LeftLooking<T> {
     a: Dense<T>,
     n: usize,
@@ -34,14 +34,17 @@ impl<T: Number> Kernel<T> for LeftLooking<T> {
     /// The place of the first pivot that is not positive.
     type Output = Option<usize>;
 
+    /// # Safety
+    /// The CPU has `V`, and the lower triangle of the n x n `a` may be read and written.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) -> Option<usize> {
         let Self { a, n } = self;
         let lanes = Simd::<T, V>::LANES;
         let mut done = 0;
         while done < n {
-            // SAFETY: a strip that has rows below its first register has all its columns, and
-            // those rows are below the diagonal.
+            // SAFETY: `done` and each `i` are below `n`, and a tall tile ends by row `n`. A strip
+            // that has rows below its first register has all its columns, and those rows are below
+            // the diagonal.
             unsafe {
                 let scales = match factor_diagonal::<T, V>(a, done, n) {
                     Ok(scales) => scales,
@@ -66,6 +69,9 @@ impl<T: Number> Kernel<T> for LeftLooking<T> {
 /// Updates and factors the first register of the strip that starts at column `done`. Returns the
 /// reciprocals of the new diagonal, or the place in the strip of a pivot that is not positive.
 /// That pivot is left on the diagonal, as LAPACK leaves it.
+///
+/// # Safety
+/// The CPU has `V`, `done < n`, and the lower triangle of the n x n `a` may be read and written.
 #[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
     a: Dense<T>,
@@ -74,7 +80,9 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
 ) -> Result<[T::Real; MAX_WIDTH], usize> {
     let (width, a11, a10) = (tile_width::<T, V>(), a.from(done, done), a.from(done, 0));
     let height = (n - done).min(Simd::<T, V>::LANES);
-    // SAFETY: the caller's. The masks keep to the lower triangle, and are empty beyond its end.
+    // SAFETY: only the lower triangle may be touched. `a10` lies left of the diagonal, and the tile
+    // reads `height` of its rows. The masks for `a11` start at the diagonal and end by row `n`, so
+    // they are empty in the columns that `a` lacks.
     unsafe {
         let mut tile = Tile::<T, V, 1>::new(height, height, width);
         for j in 0..width {
@@ -116,6 +124,11 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
 
 /// `(A21 - L20 * L10ᴴ) * L11⁻ᴴ` for `HEIGHT` registers of the `nrows` rows `a` = `(A20 A21)`, where
 /// block 0 has `done` columns, `l` is `(L10 L11)`, and `scales` are the reciprocals of its diagonal.
+///
+/// # Safety
+/// The CPU has `V`, and `nrows` is not zero. The tile's rows (at most `nrows` if `HEIGHT` is 1) can
+/// be read in the strip of `a` and in `done` columns of `l20`. `l` has [`tile_width`] rows, which
+/// can be read left of the diagonal, and there are as many `scales`.
 #[cfg_attr(not(unoptimised), inline(always))]
 pub(super) unsafe fn solve_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
     a: Dense<T>,
@@ -126,7 +139,9 @@ pub(super) unsafe fn solve_tile<T: Number, V: Vector<Real = T::Real>, const HEIG
     scales: *const T::Real,
 ) -> Tile<T, V, HEIGHT> {
     let (width, l11) = (tile_width::<T, V>(), l.from(0, done));
-    // SAFETY: the caller's.
+    // SAFETY: each read must be of an entry that the contract names. The product takes `done`
+    // columns of `l20` and `l`, and the solve reads `scales[k]` and `l11[j, k]` for
+    // `k < j < width`.
     unsafe {
         let mut tile = Tile::<T, V, HEIGHT>::new(nrows, width, width);
         tile.load(a.from(0, done));
@@ -146,6 +161,10 @@ pub(super) unsafe fn solve_tile<T: Number, V: Vector<Real = T::Real>, const HEIG
 }
 
 /// Makes `HEIGHT` registers of the strip at column `done`, from row `i` on.
+///
+/// # Safety
+/// The CPU has `V`, and the lower triangle of the n x n `a` may be read and written.
+/// `done + LANES <= i < n`, and the registers end by row `n` unless `HEIGHT` is 1.
 #[inline(always)]
 unsafe fn finish_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
     a: Dense<T>,
@@ -155,7 +174,8 @@ unsafe fn finish_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>
     scales: &[T::Real; MAX_WIDTH],
 ) {
     let (rows, l) = (a.from(i, 0), a.from(done, 0));
-    // SAFETY: the caller's.
+    // SAFETY: the tile must lie in the lower triangle. It does, since the strip is no wider than a
+    // register is tall; so do `L10` and the strict triangle of `L11`, whose rows are above `i`.
     unsafe {
         solve_tile::<T, V, HEIGHT>(rows, n - i, rows, l, done, scales.as_ptr())
             .store(rows.from(0, done));

@@ -78,7 +78,9 @@ pub(super) fn solve<T: Tiled>(
     let l = Dense::new(buffer.start(), height);
     let scales = l.at(0, n).cast::<T::Real>();
     let (a, copy) = (Grid::of_mut(&mut a21), T::micro().copy);
-    // SAFETY: the buffer has room for `l11` and one more column, and `a21` is exclusive.
+    // SAFETY: the buffer has room for the n x n `l11` and for a column of scales, and `copy_part`
+    // writes the diagonal before it is read. For `Solve`, the check above makes `n` whole strips,
+    // `a21` is exclusive, and `to` was prepared for its shape.
     unsafe {
         copy_part(Grid::of(l11), (n, n), Part::Lower, l.grid());
         (0..n).for_each(|k| *scales.add(k) = T::Real::ONE / (*l.at(k, k)).re());
@@ -113,7 +115,8 @@ pub(super) fn update<T: Tiled>(
         _ => (c.t(), Uplo::Upper, cols, rows),
     };
     let (l, c) = (panel.packed.contents(), Dense::of(c));
-    // SAFETY: the checks above, and `block` is exclusive.
+    // SAFETY: the corner and the extent of the block have been checked against the panel that
+    // `solve` packed, the columns of `c` are contiguous, and `block` is exclusive.
     unsafe {
         panel.packed.run(Update {
             l,
@@ -127,8 +130,6 @@ pub(super) fn update<T: Tiled>(
     Ok(())
 }
 
-/// Contract: `l` is a triangle of whole strips, and `scales` the reciprocals of its diagonal; `a`
-/// may be written, and `to` is [`Packed::prepare`]'s room for it.
 struct Solve<T: Scalar> {
     l: Dense<T>,
     scales: *const T::Real,
@@ -141,6 +142,10 @@ struct Solve<T: Scalar> {
 impl<T: Number> Kernel<T> for Solve<T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, for which `to` is [`Packed::prepare`]'s room for `shape`. `l` is a triangle
+    /// of whole strips, `scales` are the reciprocals of its diagonal, and `a` may be read and
+    /// written.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let Self {
@@ -156,7 +161,10 @@ impl<T: Number> Kernel<T> for Solve<T> {
             let (slab, home, nrows) = (slabs.from(top), a.from(top, 0), slabs.height.min(m - top));
             let direct = home.down == 1 && nrows == slabs.height;
             let entries = if direct { Dense::of(home) } else { slab };
-            // SAFETY: the contract.
+            // SAFETY: a tall tile needs a slab's height of contiguous rows. It gets them from `a`
+            // only if `a` has them, and otherwise from the slab, which `fill` pads. The first
+            // `done` columns of the slab were stored by earlier turns, and `l` has the whole strip
+            // at `done`.
             unsafe {
                 if !direct {
                     slabs.fill::<V>(top, home, nrows, copy);
@@ -178,13 +186,12 @@ impl<T: Number> Kernel<T> for Solve<T> {
         }
         // A narrow strip reads a few rows past the last.
         let past = slabs.after(m).from(0).at(0, 0);
-        // SAFETY: there is room for one more slab.
+        // SAFETY: `prepare` leaves room for two slabs beyond the rows, and rounding up takes less
+        // than one.
         unsafe { past.write_bytes(0, slabs.height * n) };
     }
 }
 
-/// Contract: `l` is a packed panel that has `rows` and `cols`, which both start at
-/// multiples of [`MAX_WIDTH`]. `c` is that block, and its triangle `uplo` may be written.
 struct Update<T> {
     l: *mut T,
     depth: usize,
@@ -198,6 +205,10 @@ struct Update<T> {
 impl<T: Number> Kernel<T> for Update<T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, for which `l` is a packed panel that has `rows` and `cols`; both start at
+    /// multiples of [`MAX_WIDTH`]. `c` is that block, and its triangle `uplo` may be read and
+    /// written.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let Self {
@@ -237,7 +248,9 @@ impl<T: Number> Kernel<T> for Update<T> {
                         vector: PhantomData,
                     };
                     while !strip.rows.is_empty() {
-                        // SAFETY: the contract.
+                        // SAFETY: the strip has rows left, and is valid: its rows and columns are
+                        // among the panel's, its band is the triangle that may be written, and
+                        // `Solve` put a slab of zeros where a narrow strip reads past the last row.
                         unsafe { strip.update_tile() };
                     }
                 }

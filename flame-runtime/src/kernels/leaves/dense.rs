@@ -91,12 +91,14 @@ pub(super) fn modify<T: Tiled, R>(
     let mut dense = home;
     if !in_place {
         dense = Grid::dense(buffer.start(), height);
-        // SAFETY: both have m x n entries, and `a` is exclusive.
+        // SAFETY: `a` has m x n entries to read, and the buffer, which is apart from it, has room
+        // for `n` columns of `height >= m`.
         unsafe { copy_part(home, (m, n), part, dense) };
     }
     let result = work(Dense::of(dense));
     if !in_place {
-        // SAFETY: the same, and that part of the buffer has been written.
+        // SAFETY: the first copy initialised that part of the buffer, and `a` is exclusive, so it
+        // can be written.
         unsafe { copy_part(dense, (m, n), part, home) };
     }
     result
@@ -111,7 +113,8 @@ pub(super) unsafe fn copy_part<T: Tiled>(
     part: Part,
     to: Grid<T>,
 ) {
-    // SAFETY: the caller's.
+    // SAFETY: every access must stay in that part. The loop keeps to `j <= i < n`, and the three
+    // blocks of the recursion are the triangle cut at `half`, which is less than `n`.
     unsafe {
         if part == Part::All {
             (T::micro().copy)(from, (m, n), to);

@@ -19,14 +19,14 @@ pub(super) fn run<T: Tiled>(a: FlaObj<'_, T>, pivots: &mut [usize]) -> Result<()
     if a.is_empty() {
         return Ok(());
     }
-    // SAFETY: `modify` lends m x n entries, and the number of pivots has been checked.
+    // SAFETY: the kernel needs m x n entries, which `modify` lends to it alone, and min(m, n)
+    // pivots, which has been checked. `a` is not empty.
     modify(a, Part::All, |a| unsafe {
         dispatch(Crout { a, m, n, pivots })
     });
     Ok(())
 }
 
-/// Contract: `a` has m x n entries to read and write, and there are min(m, n) pivots.
 struct Crout<'a, T> {
     a: Dense<T>,
     m: usize,
@@ -37,6 +37,9 @@ struct Crout<'a, T> {
 impl<T: Number> Kernel<T> for Crout<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, the m x n entries of `a` may be read and written, neither size is zero, and
+    /// there are min(m, n) pivots.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let Self { a, m, n, pivots } = self;
@@ -50,7 +53,9 @@ impl<T: Number> Kernel<T> for Crout<'_, T> {
         for pivots in pivots.chunks_mut(strip) {
             let next = if at_once { n } else { done + pivots.len() };
             let (a11, shape) = (a.from(done, done), (m - done, next - done));
-            // SAFETY: `next` is at most n, and a strip's pivots name its own rows.
+            // SAFETY: every block must lie in `a`: `done < m` and `next <= n`, because there are
+            // min(m, n) pivots. Unless all is done at once, a strip has from 1 to `LANES` pivots,
+            // at most `MAX_WIDTH`; they name rows of `a11`, which are those from `done` on.
             unsafe {
                 if done > 0 {
                     update_strip::<T, V>(a, done, m, next);
@@ -73,6 +78,10 @@ impl<T: Number> Kernel<T> for Crout<'_, T> {
 }
 
 /// `(A11; A21) -= (A10; A20) * A01`, where block 1 is `done..next`.
+///
+/// # Safety
+/// The CPU has `V`, `done < next`, and `m` rows of the first `next` columns may be read and
+/// written.
 #[inline(always)]
 unsafe fn update_strip<T: Number, V: Vector<Real = T::Real>>(
     a: Dense<T>,
@@ -83,7 +92,8 @@ unsafe fn update_strip<T: Number, V: Vector<Real = T::Real>>(
     let (lanes, mut j) = (Simd::<T, V>::LANES, done);
     while j < next {
         let (right, mut i) = (a.from(0, j), done);
-        // SAFETY: the caller's; only the last tile, of one register, reaches beyond row `m`.
+        // SAFETY: each tile starts at a row below `m` and a column below `next`. A tall one ends by
+        // row `m`; one of a single register may reach beyond, and is masked.
         unsafe {
             while i + TALL * lanes <= m {
                 update_tile::<T, V, TALL>(a.from(i, 0), right, i, (m - i, next - j), done);
@@ -99,6 +109,11 @@ unsafe fn update_strip<T: Number, V: Vector<Real = T::Real>>(
 }
 
 /// Subtracts `left * right`, over `depth` terms, from the tile of `right` that is at row `i`.
+///
+/// # Safety
+/// The CPU has `V`, and neither `nrows` nor `ncols` is zero. The tile is within `nrows` unless
+/// `HEIGHT` is 1. Its rows of `depth` columns of `left` can be read; in `ncols` columns of `right`,
+/// the first `depth` rows can be read, and the tile's read and written.
 #[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn update_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>(
     left: Dense<T>,
@@ -107,7 +122,8 @@ unsafe fn update_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>
     (nrows, ncols): (usize, usize),
     depth: usize,
 ) {
-    // SAFETY: the caller's.
+    // SAFETY: the tile is made for `nrows` and `ncols`, so its loads and stores keep to the entries
+    // that the contract grants.
     unsafe {
         let mut tile = Tile::<T, V, HEIGHT>::new(nrows, ncols, tile_width::<T, V>());
         tile.load(right.from(i, 0));
@@ -117,6 +133,10 @@ unsafe fn update_tile<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize>
 }
 
 /// `A12 := L11⁻¹ * (A12 - A10 * A02)`, where block 1 is `done..next`, within one register.
+///
+/// # Safety
+/// The CPU has `V`, `next - done` is from 1 to `LANES`, and the first `next` rows of `n` columns
+/// may be read and written.
 #[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn finish_rows<T: Number, V: Vector<Real = T::Real>>(
     a: Dense<T>,
@@ -127,7 +147,8 @@ unsafe fn finish_rows<T: Number, V: Vector<Real = T::Real>>(
     let (height, width) = (next - done, MAX_WIDTH / T::PARTS);
     let mut j = next;
     while j < n {
-        // SAFETY: the caller's.
+        // SAFETY: the tile and `l` are masked to rows `done..next`, and the tile stops at column
+        // `n`. `A02` has the rows above, so all are among the first `next` rows.
         unsafe {
             let mut tile = Tile::<T, V, 1>::new(height, n - j, width);
             tile.load(a.from(done, j));
@@ -147,10 +168,15 @@ unsafe fn finish_rows<T: Number, V: Vector<Real = T::Real>>(
 }
 
 /// Applies a strip's interchanges to `ncols` columns.
+///
+/// # Safety
+/// In `ncols` columns, the rows `0..pivots.len()` and those that the pivots name may be read and
+/// written.
 #[inline(never)]
 unsafe fn swap_rows<T: Number>(a: Dense<T>, ncols: usize, pivots: &[usize]) {
     let mut j = 0;
-    // SAFETY: the caller's.
+    // SAFETY: `j < ncols`, and `k` and `row` are rows that the contract grants. `ptr::swap` allows
+    // them to be equal.
     unsafe {
         while j + 4 <= ncols {
             for (k, &row) in pivots.iter().enumerate() {

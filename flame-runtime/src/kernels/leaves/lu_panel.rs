@@ -70,7 +70,8 @@ pub(super) fn pack<T: Tiled>(
     pivots.clone_into(&mut panel.pivots);
     let (from, copy) = (Grid::of(factors), T::micro().copy);
     if !factors.is_empty() {
-        // SAFETY: there is room, and the pivots show that the panel is not wide.
+        // SAFETY: `factors` can be read and `to` was prepared for its shape. It is not wide, since
+        // each column has a pivot and `check_pivots` allows no more pivots than rows.
         unsafe {
             panel.packed.run(Pack {
                 from,
@@ -89,7 +90,8 @@ pub(super) fn update<T: Tiled>(panel: &LuPanel<T>, columns: FlaObj<'_, T>) -> Re
     Error::check_shapes(m == shape.0, rule, shape, (m, n))?;
     let (l, pivots) = (panel.packed.contents(), &panel.pivots[..]);
     if !pivots.is_empty() && n > 0 {
-        // SAFETY: `pack` has checked the pivots, and `modify` lends the entries.
+        // SAFETY: `pack` packed the panel and checked its pivots against its height, which is `m`.
+        // `modify` lends the m x n entries to the kernel alone.
         modify(columns, Part::All, |a| unsafe {
             panel.packed.run(Update {
                 l,
@@ -102,7 +104,6 @@ pub(super) fn update<T: Tiled>(panel: &LuPanel<T>, columns: FlaObj<'_, T>) -> Re
     Ok(())
 }
 
-/// Contract: `from` can be read, is not wide, and `to` is [`Packed::prepare`]'s room for it.
 struct Pack<T> {
     from: Grid<T>,
     shape: (usize, usize),
@@ -113,6 +114,9 @@ struct Pack<T> {
 impl<T: Number> Kernel<T> for Pack<T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, for which `to` is [`Packed::prepare`]'s room for `shape`. `from` can be
+    /// read in that shape, which is not wide.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let (m, depth) = self.shape;
@@ -120,14 +124,14 @@ impl<T: Number> Kernel<T> for Pack<T> {
         for (to, rows) in [(l11, 0..depth), (l11.after(depth), depth..m)] {
             for top in (0..rows.len()).step_by(to.height) {
                 let (from, nrows) = (self.from.from(rows.start + top, 0), rows.len() - top);
-                // SAFETY: the contract.
+                // SAFETY: the `nrows` rows from `rows.start + top` on are rows of `from`, and
+                // `prepare` leaves room to round both runs up to whole slabs.
                 unsafe { to.fill::<V>(top, from, nrows, self.copy) };
             }
         }
     }
 }
 
-/// Contract: `l` is a packed panel with these pivots and the rows of `a`, which may be written.
 struct Update<'a, T> {
     l: *mut T,
     pivots: &'a [usize],
@@ -138,6 +142,9 @@ struct Update<'a, T> {
 impl<T: Number> Kernel<T> for Update<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, for which `l` is a packed panel as high as `a`, with a column for each
+    /// pivot. The pivots name rows of `a`, which may be read and written.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Part>>(self) {
         let Self {
@@ -163,7 +170,10 @@ impl<T: Number> Kernel<T> for Update<'_, T> {
                 (U12::<T, V>(u12, PhantomData), width.min(end - left))
             };
             let mut ahead = Ahead::new::<T, V>(a.from(0, end), m, l21.terms(below));
-            // SAFETY: the contract, and the buffer has room for the strips of a block.
+            // SAFETY: the columns that are swapped, solved and updated are below `n`, and `swapped`
+            // never passes the end of the next block. Each strip has `room` of its own in the
+            // buffer, which `solve` fills before the update reads it. A term's number `k` is below
+            // `depth`, so it has a pivot, and both are rows of `a`.
             unsafe {
                 swap_columns(a.from(0, swapped), m, end - swapped, pivots);
                 swapped = end;
@@ -212,12 +222,16 @@ impl<T: Number> Kernel<T> for Update<'_, T> {
 }
 
 /// # Safety
-/// Those entries may be written, and the pivots name their rows.
+/// `nrows` rows of `ncols` columns may be read and written, and are reached in no other way
+/// meanwhile. There are from 1 to `nrows` pivots, each below `nrows`.
 #[inline(never)]
 unsafe fn swap_columns<T: Number>(a: Dense<T>, nrows: usize, ncols: usize, pivots: &[usize]) {
-    // SAFETY: the caller's.
-    let a = unsafe { FlaObj::from_raw_parts(a.at(0, 0), nrows, ncols, 1, a.grid().across) };
-    swap_here(pivots, false, a);
+    // SAFETY: a view needs entries that are its own, and `swap_here` needs pivots that name its
+    // rows. The contract grants both, and the view ends with this call.
+    unsafe {
+        let a = FlaObj::from_raw_parts(a.at(0, 0), nrows, ncols, 1, a.grid().across);
+        swap_here(pivots, false, a);
+    }
 }
 
 /// A packed strip of `U12`: one [`group`] of rows after another, each dense and column-major.
@@ -252,20 +266,32 @@ impl<T: Number, V: Vector<Real = T::Real>> U12<T, V> {
     }
 
     /// `A12 := L11⁻¹ * A12` for `ncols` columns, here and in `a`. Those lacking repeat the last.
+    ///
+    /// # Safety
+    /// The CPU has `V`, for which `l11` is packed, and `self` has [`Self::room`] for its depth.
+    /// That many rows of `ncols` columns of `a` may be read and written, and `ncols` is from 1 to
+    /// `WIDTH`.
     #[inline(always)]
     unsafe fn solve(&self, l11: Slabs<T>, a: Dense<T>, ncols: usize) {
         for top in (0..l11.depth).step_by(l11.height) {
             let rows = top..l11.depth.min(top + l11.height);
-            // SAFETY: the caller's.
+            // SAFETY: `rows` are those of the slab at `top`, and earlier turns have solved the rows
+            // above.
             unsafe { self.solve_tile(l11.from(top), rows, a, ncols) };
         }
     }
 
     /// The part of [`Self::solve`] in `rows`, whose slab is `l`.
+    ///
+    /// # Safety
+    /// As for [`Self::solve`]. `rows` start a slab and end within it, and those above have been
+    /// solved.
     #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn solve_tile(&self, l: Dense<T>, rows: Range<usize>, a: Dense<T>, ncols: usize) {
         let top = |i: usize| rows.start + i * Self::LANES;
-        // SAFETY: the caller's. The masks keep to the rows, and so do the columns of `l`.
+        // SAFETY: in `a`, the masks keep to `rows` and `min` keeps to `ncols`. `l` is a whole slab,
+        // read in columns below `rows.end`. The product reads only solved rows of `self`, whose
+        // room is rounded up to whole tiles for the stores.
         unsafe {
             let sums = self.right().sums::<V, TALL>(l, rows.start, |_| ());
             let mut live = [Rows::<V>::ALL; TALL];

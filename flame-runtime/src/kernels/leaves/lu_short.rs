@@ -35,7 +35,8 @@ pub(super) unsafe fn factor_short<T: Number, V: Vector<Real = T::Real>>(
 ) {
     let mut room = MaybeUninit::<[V; HIGHEST * WIDEST]>::uninit();
     let copy = room.as_mut_ptr().cast();
-    // SAFETY: the caller's.
+    // SAFETY: `H` registers cover the `m` rows in each arm. A short block has at most `HIGHEST`
+    // registers in each of `WIDEST` columns, which is what `room` holds.
     unsafe {
         match m.div_ceil(Simd::<T, V>::LANES) {
             1 | 2 => factor::<T, V, 2>(a, copy, (m, n), pivots),
@@ -46,6 +47,9 @@ pub(super) unsafe fn factor_short<T: Number, V: Vector<Real = T::Real>>(
 }
 
 /// [`factor_short`] with `H` registers for each column, and room for them all at `copy`.
+///
+/// # Safety
+/// As for [`factor_short`]; `m` is at most `H` registers, and `copy` has room for `n` such columns.
 #[cfg_attr(not(unoptimised), inline(always))]
 unsafe fn factor<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     a: Dense<T>,
@@ -55,7 +59,9 @@ unsafe fn factor<T: Number, V: Vector<Real = T::Real>, const H: usize>(
 ) {
     let (lanes, steps) = (Simd::<T, V>::LANES, pivots.len());
     let (copy, mut order) = (Dense::new(copy, H * lanes), Order::UNCHANGED);
-    // SAFETY: the caller's. Each pivot is from a row of the block that has had none.
+    // SAFETY: the first loop initialises all of the copy, which is then read in whole registers. In
+    // `a`, masks keep to `m` rows, `k` is below min(m, n), and each place is a row, because each
+    // pivot is from a row of the block that has had none. `flags` is as long as any column.
     unsafe {
         for i in (0..H).map(|i| i * lanes) {
             let rows = Rows::<V>::first::<T>(m.saturating_sub(i));
@@ -110,23 +116,33 @@ unsafe fn factor<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     }
 }
 
+/// # Safety
+/// The CPU has `V`, and `H` registers of entries can be read at `column`.
 #[inline(always)]
 unsafe fn load<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     column: *const T,
 ) -> [Simd<T, V>; H] {
-    // SAFETY: the caller's.
+    // SAFETY: the array is laid out as those `H` registers of entries, and the read needs no
+    // alignment.
     unsafe { column.cast::<[Simd<T, V>; H]>().read_unaligned() }
 }
 
+/// # Safety
+/// In `ncols` columns, the first row of `from` can be read and that of `to` written.
 #[inline(always)]
 unsafe fn copy_row<T: Copy>(from: Dense<T>, ncols: usize, to: Dense<T>) {
     for j in 0..ncols {
-        // SAFETY: the caller's. Volatile, or the compiler turns this into slow gathers.
+        // SAFETY: `j < ncols`, so both entries are in those rows. The read is volatile, or the
+        // compiler turns this into slow gathers.
         unsafe { *to.at(0, j) = from.at(0, j).read_volatile() };
     }
 }
 
 /// Gives `u` a column's entry in the pivot's row, and subtracts that multiple of `l` from it.
+///
+/// # Safety
+/// `column` has `H` registers of entries to read and write, `row` is one of them, and `u` can be
+/// written.
 #[inline(always)]
 unsafe fn eliminate<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     column: *mut T,
@@ -134,7 +150,8 @@ unsafe fn eliminate<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     l: &[Multiplicand<T, V>; H],
     u: *mut T,
 ) -> [Simd<T, V>; H] {
-    // SAFETY: the caller's.
+    // SAFETY: `l` is proof of `V`. The stores go to the `H` registers that were loaded, `row` lies
+    // in them, and `u` is one entry.
     unsafe {
         let (entry, mut x) = (*column.add(row), load::<T, V, H>(column));
         for i in 0..H {
@@ -148,13 +165,18 @@ unsafe fn eliminate<T: Number, V: Vector<Real = T::Real>, const H: usize>(
 
 /// The pivot of `x`, which is also at `column`, with its row and its reciprocal; unless there is a
 /// tie, or no reciprocal. That row is then no longer live.
+///
+/// # Safety
+/// `column` has `H` registers of entries to read. Rows that only pad the block are zero or NaN in
+/// `x`.
 #[inline(always)]
 unsafe fn search<T: Number, V: Vector<Real = T::Real>, const H: usize>(
     x: [Simd<T, V>; H],
     column: *const T,
     live: &mut [V; H],
 ) -> Option<(usize, T, Simd<T, V>)> {
-    // SAFETY: the caller's. A size that is positive belongs to a live row of the block.
+    // SAFETY: `x` is proof of `V`, and `row` is a lane of its `H` registers, so `column` has it. It
+    // is a live row of the block, since only those have a positive size.
     unsafe {
         let (zero, mut sizes) = (V::zero(), *live);
         for i in 0..H {
@@ -188,6 +210,10 @@ unsafe fn search<T: Number, V: Vector<Real = T::Real>, const H: usize>(
 
 /// As [`search`] among the rows at these places, for any entries. The column may be divided by the
 /// pivot, and the rows that stay live get a one in `flags`.
+///
+/// # Safety
+/// `column` has `places.end` entries, which may be read and written and are reached in no other way
+/// meanwhile.
 #[cold]
 unsafe fn search_slowly<T: Scalar>(
     column: *mut T,
@@ -195,7 +221,7 @@ unsafe fn search_slowly<T: Scalar>(
     places: std::ops::Range<usize>,
     flags: &mut [T; REALS],
 ) -> (usize, T, T) {
-    // SAFETY: the caller vouches for the rows up to the last place.
+    // SAFETY: the slice is exactly those entries, and every index into it is checked.
     let column = unsafe { std::slice::from_raw_parts_mut(column, places.end) };
     let (mut best, mut largest) = (order.row_at(places.start), T::Real::ZERO);
     for row in places.map(|place| order.row_at(place)) {

@@ -23,7 +23,8 @@ pub(super) unsafe fn factor_strip<T: Number, V: Vector<Real = T::Real>>(
     pivots: &mut [usize],
 ) {
     let width = pivots.len();
-    // SAFETY: the caller's.
+    // SAFETY: each method needs this function's contract and a column that exists. `$k < width` is
+    // tested before each, `width` is at least 1, and `update_and_search` returns a row below `m`.
     unsafe {
         let mut strip = Strip::<T, V> {
             a,
@@ -44,7 +45,7 @@ pub(super) unsafe fn factor_strip<T: Number, V: Vector<Real = T::Real>>(
     }
 }
 
-/// Every method has the contract of [`factor_strip`], and a column `K` that exists.
+/// The columns that [`factor_strip`] is at work on.
 struct Strip<T, V> {
     a: Dense<T>,
     m: usize,
@@ -57,9 +58,12 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
 
     /// Visits the rows from `first` on, which is within the first register or just after it.
     /// `visit` gets a register's first row, its rows, and those to change if not all.
+    ///
+    /// # Safety
+    /// The CPU has `V`, and `first <= LANES`.
     #[inline(always)]
     unsafe fn down(&self, first: usize, mut visit: impl FnMut(usize, Rows<V>, Option<V::Mask>)) {
-        // SAFETY: the caller's.
+        // SAFETY: masks need only `V`, and bounds of at most `LANES`, which `first` keeps.
         unsafe {
             let live = Simd::<T, V>::mask(first..Self::LANES);
             visit(0, Rows::first::<T>(self.m), Some(live));
@@ -75,10 +79,14 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
     }
 
     /// Brings column `K` up to date from the diagonal down, and returns the row of its pivot.
+    ///
+    /// # Safety
+    /// The contract of [`factor_strip`] holds, and `K` is one of its columns.
     #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn update_and_search<const K: usize>(&self) -> usize {
         let a = self.a;
-        // SAFETY: the caller's.
+        // SAFETY: `K < m`, so the rows above the diagonal exist. Only columns up to `K` are
+        // touched, and `down` gives the rows of each register that are below `m`.
         unsafe {
             let mut u = [T::ZERO; K];
             for (k, u) in u.iter_mut().enumerate() {
@@ -110,10 +118,14 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
     }
 
     /// Exchanges rows `K` and `row`, and makes row `K` of `U`.
+    ///
+    /// # Safety
+    /// The contract of [`factor_strip`] holds for `width` columns, `K < width`, and `row < m`.
     #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn finish_row<const K: usize>(&mut self, row: usize, width: usize) {
         let a = self.a;
-        // SAFETY: the caller's.
+        // SAFETY: rows `row` and `0..=K` are below `m`, and every column is below `width`. The
+        // slice is the rest of column `K`, which nothing else reaches while `divide` has it.
         unsafe {
             let pivot = *a.at(row, K);
             let mut l = [T::ZERO; K];
@@ -139,9 +151,12 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<T, V> {
         }
     }
 
+    /// # Safety
+    /// The contract of [`factor_strip`] holds, and `k` is one of its columns.
     #[inline(always)]
     unsafe fn scale_column(&self, k: usize) {
-        // SAFETY: the caller's.
+        // SAFETY: `k + 1 <= LANES`, as there are no more columns than that, and `down` gives only
+        // rows below `m`.
         unsafe {
             self.down(
                 k + 1,
@@ -201,9 +216,11 @@ struct Search<V> {
 }
 
 impl<R: Real, V: Vector<Real = R>> Search<V> {
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn new() -> Self {
-        // SAFETY: the caller vouches for the instructions.
+        // SAFETY: `zero` needs only `V`, which is this function's contract.
         let zero = unsafe { V::zero() };
         Self {
             largest: zero,

@@ -75,7 +75,8 @@ impl<T: Number> Packed<T> {
     /// # Safety
     /// The kernel's own contract holds.
     pub unsafe fn run<K: Kernel<T>>(&self, kernel: K) -> K::Output {
-        // SAFETY: the caller's.
+        // SAFETY: `dispatch` needs the kernel's contract, which is this function's. It picks the
+        // instruction set of `self.isa`, so the slabs have the height that they were packed with.
         self.isa.run(|| unsafe { dispatch(kernel) })
     }
 }
@@ -131,7 +132,9 @@ impl<T: Element> Slabs<T> {
         copy: CopyBlock<T>,
     ) {
         let (slab, lanes) = (self.from(top), Simd::<T, V>::LANES);
-        // SAFETY: the caller's.
+        // SAFETY: every write is within the slab's `height * depth` entries. Whole registers are
+        // loaded only if `from` has a slab's height of contiguous rows; otherwise `copy` takes
+        // those that it has.
         unsafe {
             if nrows < self.height {
                 slab.at(0, 0).write_bytes(0, self.height * self.depth);

@@ -1,6 +1,4 @@
 //! A block of a matrix held in registers, and its update from operands that are not packed.
-//!
-//! Every unsafe method needs `V`'s instructions, and access to the entries that it names.
 
 use std::mem::MaybeUninit;
 
@@ -74,6 +72,9 @@ impl<V: Vector> Rows<V> {
     };
 
     /// The first `count` lanes, or all if there are fewer.
+    ///
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     pub unsafe fn first<T: Number>(count: usize) -> Self
     where
@@ -81,19 +82,23 @@ impl<V: Vector> Rows<V> {
     {
         let lanes = Simd::<T, V>::LANES;
         Self {
-            // SAFETY: the caller's.
+            // SAFETY: a mask needs `V`, which is the contract, and `min` keeps its bound at most
+            // `LANES`.
             mask: Some(unsafe { Simd::<T, V>::mask(0..count.min(lanes)) }),
             all: count >= lanes,
         }
     }
 
     /// The other lanes are zero.
+    ///
+    /// # Safety
+    /// The CPU has `V`, and these rows can be read at `from`.
     #[inline(always)]
     pub unsafe fn load<T: Number>(self, from: *const T) -> Simd<T, V>
     where
         V: Vector<Real = T::Real>,
     {
-        // SAFETY: the caller's.
+        // SAFETY: the load is masked to these rows, unless they are the whole register.
         unsafe {
             match self.mask {
                 Some(mask) => Simd::load_masked(from, mask),
@@ -102,12 +107,14 @@ impl<V: Vector> Rows<V> {
         }
     }
 
+    /// # Safety
+    /// These rows can be written at `to`.
     #[inline(always)]
     pub unsafe fn store<T: Number>(self, x: Simd<T, V>, to: *mut T)
     where
         V: Vector<Real = T::Real>,
     {
-        // SAFETY: the caller's.
+        // SAFETY: the store is masked to these rows, unless they are the whole register.
         unsafe {
             match self.mask {
                 Some(mask) if !self.all => x.store_masked(to, mask),
@@ -175,9 +182,12 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
 
     /// Zeros, for a block with `nrows` and `ncols` from its corner to the matrix's edge. Neither is
     /// zero, and only a tile of one register may be taller than the block.
+    ///
+    /// # Safety
+    /// The CPU has `V`, and the block is such a one. `width` is at most [`MAX_WIDTH`].
     #[inline(always)]
     pub unsafe fn new(nrows: usize, ncols: usize, width: usize) -> Self {
-        // SAFETY: the caller's.
+        // SAFETY: zeros and masks need only `V`, which the contract grants.
         unsafe {
             Self {
                 columns: [[Simd::zero(); HEIGHT]; MAX_WIDTH],
@@ -203,31 +213,42 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
         offsets
     }
 
+    /// # Safety
+    /// The tile's rows and columns that the block has can be read at `c`.
     #[inline(always)]
     pub unsafe fn load(&mut self, c: Dense<T>) {
         let offsets = self.offsets(c.grid().across);
         for (j, &offset) in offsets[..self.width].iter().enumerate() {
             for i in 0..HEIGHT {
                 let from = c.at(i * Self::LANES, 0).wrapping_offset(offset);
-                // SAFETY: the caller's.
+                // SAFETY: `self` is proof of `V`. The offsets stop at the block's last column, and
+                // only a tile of one register can be taller than the block, in which case `rows`
+                // masks it.
                 self.columns[j][i] = unsafe { self.rows.load(from) };
             }
         }
     }
 
+    /// # Safety
+    /// The tile's rows and columns that the block has can be written at `c`.
     #[inline(always)]
     pub unsafe fn store(&self, c: Dense<T>) {
         let offsets = self.offsets(c.grid().across);
         for (j, &offset) in offsets[..self.width].iter().enumerate() {
             for i in 0..HEIGHT {
                 let to = c.at(i * Self::LANES, 0).wrapping_offset(offset);
-                // SAFETY: the caller's.
+                // SAFETY: the offsets stop at the block's last column, and `rows` masks a register
+                // that is taller than the block.
                 unsafe { self.rows.store(self.columns[j][i], to) };
             }
         }
     }
 
     /// Subtracts `A * B`, or `A * Bᴴ`, where `A` has `depth` columns.
+    ///
+    /// # Safety
+    /// The tile's rows can be read in `depth` columns of `A`, and its columns in `depth` rows of
+    /// `B` or `Bᴴ`, as far as the block has them.
     #[inline(always)]
     pub unsafe fn subtract_product(
         &mut self,
@@ -239,7 +260,8 @@ impl<T: Number, V: Vector<Real = T::Real>, const HEIGHT: usize> Tile<T, V, HEIGH
         let b = if adjoint { b.grid().t() } else { b.grid() };
         let offsets = self.offsets(b.across);
         for k in 0..depth {
-            // SAFETY: the caller's.
+            // SAFETY: `self` is proof of `V`, and `k < depth`. `rows` masks the loads from `A`, and
+            // the offsets into `B` stop at the block's last column.
             unsafe {
                 let mut column = [Multiplicand::new(Simd::zero(), adjoint); HEIGHT];
                 for (i, x) in column.iter_mut().enumerate() {

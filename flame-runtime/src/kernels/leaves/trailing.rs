@@ -1,6 +1,4 @@
 //! The inner loops of a trailing update: `C -= A * B` for a packed `A`, one strip of `C` at a time.
-//!
-//! Every unsafe function needs `V`'s instructions, and access to the entries that it names.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -109,6 +107,10 @@ impl<T: Number> Right<T> {
     /// The product of `HEIGHT` registers of `a` with these columns, over `depth` terms.
     ///
     /// The multiplications leave most of the CPU idle, so `errand` is run on the way at no cost.
+    ///
+    /// # Safety
+    /// The CPU has `V`. `HEIGHT` whole registers can be read in `depth` columns of `a`, and `depth`
+    /// terms in each of these columns.
     #[inline(always)]
     pub unsafe fn sums<V: Vector<Real = T::Real>, const HEIGHT: usize>(
         &self,
@@ -116,7 +118,8 @@ impl<T: Number> Right<T> {
         depth: usize,
         mut errand: impl FnMut(Moment),
     ) -> Sums<T, V, HEIGHT, MAX_WIDTH> {
-        // SAFETY: the caller's.
+        // SAFETY: `add_term` needs a term that exists. The first loop takes only groups that end by
+        // `depth`, and the second stops there.
         unsafe {
             let mut sums = Sums::<T, V, HEIGHT, MAX_WIDTH>::zero();
             let (mut k, mut a, mut first) = (0, a, self.start);
@@ -155,6 +158,10 @@ impl<T: Number> Right<T> {
     }
 
     /// Adds the first column of `a` times the row at `b`.
+    ///
+    /// # Safety
+    /// The CPU has `V`. `HEIGHT` whole registers can be read at `a`, and `b` is a term of the first
+    /// column.
     #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn add_term<V: Vector<Real = T::Real>, const HEIGHT: usize>(
         &self,
@@ -162,7 +169,8 @@ impl<T: Number> Right<T> {
         a: Dense<T>,
         b: *const T,
     ) {
-        // SAFETY: the caller's.
+        // SAFETY: the load is of those registers, and every one of `columns` can be read at a term
+        // that exists.
         unsafe {
             let column = Sums::<T, V, HEIGHT, MAX_WIDTH>::load(a.at(0, 0), None);
             for j in 0..register_columns::<T, V>() {
@@ -173,6 +181,9 @@ impl<T: Number> Right<T> {
 }
 
 /// The tiles of a strip of `C` that are yet to be updated, from the top down.
+///
+/// A strip is *valid* if the CPU has `V`, the slabs of `a` that hold `rows` can be read, `b` has a
+/// term for each of their columns, and the entries of `c` named below may be read and written.
 pub(super) struct Strip<'a, T, V> {
     /// Has the rows of `C`, in whole registers.
     pub a: Slabs<T>,
@@ -203,10 +214,14 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
     }
 
     /// Updates the next tile, which is whole, and meanwhile calls `each_term` with each term's number.
+    ///
+    /// # Safety
+    /// The strip is valid, and [`Self::has_whole_tile`].
     #[cfg_attr(not(unoptimised), inline(always))]
     pub unsafe fn update_whole_tile(&mut self, each_term: impl FnMut(usize)) {
         let c = self.c.from(self.rows.start, 0);
-        // SAFETY: the caller's.
+        // SAFETY: nothing is masked, so `C` must have the whole tile in its rows, columns and band.
+        // That is what `has_whole_tile` says, and also that the tile starts a slab of `A`.
         unsafe {
             let sums = self.sums::<TALL>(self.rows.start, each_term);
             for_each_column!(j < Self::WIDTH, Self::WIDTH => {
@@ -221,11 +236,15 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
     }
 
     /// Updates the next tile, of which there is one.
+    ///
+    /// # Safety
+    /// The strip is valid, and its `rows` are not empty.
     #[inline(always)]
     pub unsafe fn update_tile(&mut self) {
         let first = self.rows.start / Self::LANES;
         let registers = self.rows.end.div_ceil(Self::LANES) - first;
-        // SAFETY: the caller's.
+        // SAFETY: the whole tile is taken only if there is one. An edge starts at the register of
+        // the first row, and takes no more registers than are left in its slab.
         unsafe {
             match registers.min(TALL - first % TALL) {
                 _ if self.has_whole_tile() => self.update_whole_tile(|_| ()),
@@ -237,9 +256,14 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
     }
 
     /// Updates what `C` has of the `HEIGHT` registers from row `top` on.
+    ///
+    /// # Safety
+    /// The strip is valid. `top` starts a register, and `HEIGHT` of them from there lie in one
+    /// slab.
     #[cfg_attr(not(unoptimised), inline(always))]
     unsafe fn update_edge<const HEIGHT: usize>(&mut self, top: usize) {
-        // SAFETY: the caller's. The masks keep to the rows and the band.
+        // SAFETY: the slab has those registers of `A`. In `C`, `j < ncols` and the masks keep to
+        // the rows and the band.
         unsafe {
             let sums = self.sums::<HEIGHT>(top, |_| ());
             for_each_column!(j < self.ncols, Self::WIDTH => {
@@ -259,6 +283,9 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
     }
 
     /// A tile of the product. Meanwhile, that of `C` is fetched into the cache.
+    ///
+    /// # Safety
+    /// The strip is valid, and `HEIGHT` registers from row `top` on lie in one slab.
     #[inline(always)]
     unsafe fn sums<const HEIGHT: usize>(
         &mut self,
@@ -266,7 +293,8 @@ impl<T: Number, V: Vector<Real = T::Real>> Strip<'_, T, V> {
         mut each_term: impl FnMut(usize),
     ) -> Sums<T, V, HEIGHT, MAX_WIDTH> {
         let (mut c, ahead) = (self.c.from(top, 0), &mut *self.ahead);
-        // SAFETY: the caller's.
+        // SAFETY: a slab has whole registers in all `depth` columns, and a valid strip's `b` has as
+        // many terms. The errand only prefetches, which any address allows.
         unsafe {
             self.b.sums::<V, HEIGHT>(
                 self.a.from(top),

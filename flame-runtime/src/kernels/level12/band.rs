@@ -134,7 +134,8 @@ pub(super) fn zip<T: Scalar>(
             let start = rows.start.max(top);
             let (from, to) = (x.address(start, j), y.address(start, j).cast_mut());
             let count = rows.end.saturating_sub(start) as isize;
-            // SAFETY: these are entries of both views, and `y` is exclusive.
+            // SAFETY: the shapes are equal and `rows` ends within them, so these are entries of
+            // both views. `y` is exclusive, and one entry of it is lent at a time.
             unsafe {
                 if dense {
                     (0..count).for_each(|i| step(*from.offset(i), &mut *to.offset(i)));

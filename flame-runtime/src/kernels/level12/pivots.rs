@@ -81,7 +81,8 @@ pub(super) fn run_swap_rows<T: Number>(
         EXCHANGES_FOR_A_THREAD
     };
     match pivots.len().saturating_mul(ncols) / least {
-        0 | 1 => swap_here(pivots, inverse, a),
+        // SAFETY: `check_pivots` has passed them for the rows of `a`.
+        0 | 1 => unsafe { swap_here(pivots, inverse, a) },
         most => {
             let width = ncols.div_ceil(most.min(num_threads()));
             let (mut parts, mut rest) = (Vec::new(), a);
@@ -91,14 +92,18 @@ pub(super) fn run_swap_rows<T: Number>(
                 parts.push(part);
                 rest = others;
             }
-            parallel_map(parts, |part| swap_here(pivots, inverse, part));
+            // SAFETY: `check_pivots` has passed them for the rows of `a`, which each part has.
+            parallel_map(parts, |part| unsafe { swap_here(pivots, inverse, part) });
         }
     }
     Ok(())
 }
 
-/// The interchanges, which have been checked, on this thread.
-pub(crate) fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_, T>) {
+/// The interchanges, of which there is at least one, on this thread.
+///
+/// # Safety
+/// The pivots pass [`check_pivots`] for the shape of `a`.
+pub(crate) unsafe fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_, T>) {
     let pairs = pivots.iter().copied().enumerate();
     let (nrows, ncols) = a.shape();
     let moves_most = 4 * pivots.len() >= 3 * nrows && (16..=MOST_GATHERED).contains(&nrows);
@@ -109,26 +114,34 @@ pub(crate) fn swap_here<T: Number>(pivots: &[usize], inverse: bool, a: FlaObj<'_
             false => pairs.for_each(&mut swap),
             true => pairs.rev().for_each(&mut swap),
         }
-        return gather_columns(&order, a);
+        // SAFETY: `order` began as the rows of `a`, and has only been permuted.
+        return unsafe { gather_columns(&order, a) };
     }
-    match (prefers_rows(a.rb()) || pivots.len() == 1, inverse) {
-        (true, false) => swap_by_rows(pairs, a),
-        (true, true) => swap_by_rows(pairs.rev(), a),
-        (false, false) => swap_by_columns(pairs, a),
-        (false, true) => swap_by_columns(pairs.rev(), a),
+    // SAFETY: each pair is a pivot and its position, which `check_pivots` shows to be rows of `a`.
+    unsafe {
+        match (prefers_rows(a.rb()) || pivots.len() == 1, inverse) {
+            (true, false) => swap_by_rows(pairs, a),
+            (true, true) => swap_by_rows(pairs.rev(), a),
+            (false, false) => swap_by_columns(pairs, a),
+            (false, true) => swap_by_columns(pairs.rev(), a),
+        }
     }
 }
 
 /// Puts the entries of each column, which are adjacent, in this order of all rows. That takes half
 /// the stores of the exchanges, and none waits for another.
-fn gather_columns<T: Number>(order: &[u32], a: FlaObj<'_, T>) {
+///
+/// # Safety
+/// Each entry of `order` is a row of `a`.
+unsafe fn gather_columns<T: Number>(order: &[u32], a: FlaObj<'_, T>) {
     let raw = a.rb().raw();
     assert!(order.len() == raw.nrows && raw.row_stride == 1);
     let mut buffer = Buffer::<T>::new(raw.nrows);
     let (copy, (runs, rest)) = (buffer.start(), order.as_chunks::<8>());
     for j in 0..raw.ncols {
         let (mut to, mut next) = (raw.address(0, j).cast_mut(), raw.address(0, j + 1));
-        // SAFETY: the buffer has room for a column of the exclusive `a`, and the rows exist.
+        // SAFETY: the buffer has room for a column of the exclusive `a`, which is dense. `order`
+        // has one row for each entry, so `to` stays in the column, and each is a row of the copy.
         unsafe {
             copy.copy_from_nonoverlapping(to, raw.nrows);
             let mut place = |&row: &u32| {
@@ -147,12 +160,16 @@ fn gather_columns<T: Number>(order: &[u32], a: FlaObj<'_, T>) {
     }
 }
 
-/// Exchanges each pair of rows, which exist, in one go.
-fn swap_by_rows<T>(pairs: impl Iterator<Item = (usize, usize)>, a: FlaObj<'_, T>) {
+/// Exchanges each pair of rows in one go.
+///
+/// # Safety
+/// Both of each pair are rows of `a`.
+unsafe fn swap_by_rows<T>(pairs: impl Iterator<Item = (usize, usize)>, a: FlaObj<'_, T>) {
     let raw = a.rb().raw();
     for (first, second) in pairs.filter(|(first, second)| first != second) {
         let at = |i, j| raw.address(i, j).cast_mut();
-        // SAFETY: these are two different rows of the exclusive `a`.
+        // SAFETY: the contract makes both rows of the exclusive `a`, and the filter makes them
+        // different, so they do not overlap.
         unsafe {
             match raw.col_stride {
                 1 => ptr::swap_nonoverlapping(at(first, 0), at(second, 0), raw.ncols),
@@ -162,8 +179,11 @@ fn swap_by_rows<T>(pairs: impl Iterator<Item = (usize, usize)>, a: FlaObj<'_, T>
     }
 }
 
-/// Takes one column through all exchanges, whose rows exist, while the next is fetched.
-fn swap_by_columns<T>(
+/// Takes one column through all exchanges, while the next is fetched.
+///
+/// # Safety
+/// Both of each pair are rows of `a`.
+unsafe fn swap_by_columns<T>(
     pairs: impl ExactSizeIterator<Item = (usize, usize)> + Clone,
     a: FlaObj<'_, T>,
 ) {
@@ -178,7 +198,8 @@ fn swap_by_columns<T>(
                 let ahead = if in_order { first * pace } else { second };
                 prefetch(next.wrapping_offset(ahead as isize * down));
                 let at = |i: usize| column.wrapping_offset(i as isize * down);
-                // SAFETY: both are entries of the exclusive `a`.
+                // SAFETY: the contract makes both rows of the exclusive `a`, `j` is one of its
+                // columns, and `down` is its row stride.
                 unsafe { ptr::swap(at(first), at(second)) };
             }
         }

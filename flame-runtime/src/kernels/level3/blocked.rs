@@ -25,7 +25,8 @@ pub(super) struct Problem<T> {
     pub streamed: Option<usize>,
 }
 
-// SAFETY: it only holds addresses. Whoever follows them does so in an unsafe block of their own.
+// SAFETY: it only holds addresses, and sharing them touches no memory. Each function that follows
+// them is unsafe, and says which entries a thread may write.
 unsafe impl<T: Sync> Sync for Problem<T> {}
 
 impl<T: Copy> Problem<T> {
@@ -117,7 +118,8 @@ pub(super) unsafe fn multiply<T: Tiled>(
         let mut packed_rows = 0..0;
         for cols in blocks(cols.clone(), plan.cols) {
             let b = match plan.pack_b {
-                // SAFETY: the caller's, and the buffer has room for the plan's blocks.
+                // SAFETY: `cols` are among the rows of `B` that can be read. After the part for
+                // `A`, the buffer has room for the plan's columns rounded up to a panel.
                 true => unsafe {
                     problem.b.packed(
                         cols.clone(),
@@ -141,7 +143,8 @@ pub(super) unsafe fn multiply<T: Tiled>(
                     Panels::dense(a_room, height, terms.len())
                 } else {
                     packed_rows = rows.clone();
-                    // SAFETY: the same.
+                    // SAFETY: `rows` are among those of `A` that can be read, and the buffer starts
+                    // with room for the plan's rows in whole panels.
                     unsafe {
                         problem.a.packed(
                             rows.clone(),
@@ -152,7 +155,9 @@ pub(super) unsafe fn multiply<T: Tiled>(
                     }
                 };
                 let block = problem.block((&rows, &cols, &terms), a, b);
-                // SAFETY: the caller's.
+                // SAFETY: `a` and `b` are panels of these rows, columns and terms, packed or in
+                // place; the plan leaves `A` in place only if its columns are contiguous. The block
+                // lies in this thread's part of `C`.
                 unsafe { micro.multiply(&block) };
             }
         }

@@ -39,7 +39,8 @@ impl<T: Scalar> Input<T> {
     /// Packs a block into panels of `height` rows, with the `pack` for that height.
     ///
     /// # Safety
-    /// The block can be read, and `to` has room for it in whole panels.
+    /// `pack` is the CPU's for panels of `height` rows. The block can be read (if mirrored, where
+    /// it is stored), and `to` has room for it in whole panels.
     #[inline]
     pub unsafe fn packed(
         &self,
@@ -49,7 +50,8 @@ impl<T: Scalar> Input<T> {
         to: *mut T,
     ) -> Panels<T> {
         let depth = cols.len();
-        // SAFETY: the caller's.
+        // SAFETY: both ways of packing need the block to be readable and room for its panels, which
+        // is this function's contract.
         unsafe {
             match self.mirror {
                 None => pack(
@@ -67,6 +69,9 @@ impl<T: Scalar> Input<T> {
 
 impl Mirror {
     /// As [`Input::packed`]. Only the squares on the diagonal go entry by entry.
+    ///
+    /// # Safety
+    /// As for [`Input::packed`], with `stored` as the grid.
     unsafe fn pack<T: Scalar>(
         self,
         stored: Grid<T>,
@@ -95,7 +100,9 @@ impl Mirror {
                 (square.end..cols.end, Uplo::Upper),
             ] {
                 let ((from, conj), shape) = (side(uplo), (nrows, part.len()));
-                // SAFETY: the caller's; the part lies within one triangle.
+                // SAFETY: the part lies on one side of the diagonal, and `side` reads it from the
+                // stored triangle. `top` starts a panel, so `place` is within the room, and what is
+                // conjugated has just been packed.
                 unsafe {
                     pack(
                         from.from(top, part.start),
@@ -108,7 +115,9 @@ impl Mirror {
                     }
                 }
             }
-            // SAFETY: the caller's. Zeros are packed first, for the sake of the padding.
+            // SAFETY: `zeros` reads only `zero`, and is packed first for the sake of the padding.
+            // Each (i, j) is in the block and is read from the stored triangle; a square is at most
+            // one panel high, so its places are in the panel at `top`.
             unsafe {
                 let mut zero = T::ZERO;
                 let zeros = Grid {
@@ -144,7 +153,8 @@ impl Mirror {
 /// The block can be read and written, and its columns hold adjacent entries.
 unsafe fn conjugate<T: Scalar>(block: Grid<T>, (nrows, ncols): (usize, usize)) {
     for j in 0..ncols {
-        // SAFETY: the caller's.
+        // SAFETY: column `j` is `nrows` adjacent entries that can be read and written, and only
+        // this slice reaches them.
         let column = unsafe { std::slice::from_raw_parts_mut(block.at(0, j), nrows) };
         column.iter_mut().for_each(|entry| *entry = entry.conj());
     }

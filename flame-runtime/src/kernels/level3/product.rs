@@ -76,7 +76,9 @@ pub(super) fn run<T: Tiled>(product: &mut Product<'_, T>) {
     if product.uplo.is_none()
         && let Some((micro, block)) = as_one_block(product)
     {
-        // SAFETY: the views conform, `c` is borrowed exclusively, and all of it is computed.
+        // SAFETY: the views conform, and `c` is borrowed exclusively. `as_one_block` gives only a
+        // block that is not empty, with contiguous columns in `A` and `C`; without `uplo` the band
+        // covers it.
         return unsafe { micro.multiply_small(&block) };
     }
     run_any(product);
@@ -127,7 +129,8 @@ fn band(uplo: Option<Uplo>) -> Band {
 #[inline(never)]
 fn run_any<T: Tiled>(product: &mut Product<'_, T>) {
     if let Some((micro, block)) = as_one_block(product) {
-        // SAFETY: the views conform, and `c` is borrowed exclusively.
+        // SAFETY: the views conform, `c` is borrowed exclusively, and `as_one_block` has seen that
+        // the columns of `A` are contiguous.
         return unsafe { micro.multiply(&block) };
     }
     let Product {
@@ -169,9 +172,11 @@ fn run_any<T: Tiled>(product: &mut Product<'_, T>) {
     problem.streamed = tuning::streamed_columns(&problem, (m, n));
     let work = m.saturating_mul(n).saturating_mul(depth);
     match tuning::threads::<T>(if uplo.is_some() { work / 2 } else { work }) {
-        // SAFETY: the views conform, and `c` is borrowed exclusively.
+        // SAFETY: the views conform and are not empty, so all rows of both factors can be read, and
+        // `c` is borrowed exclusively.
         1 => unsafe { multiply(&problem, 0..m, 0..n) },
-        // SAFETY: the same.
+        // SAFETY: the views conform and are not empty, and `c` stays borrowed exclusively until
+        // every task has ended.
         threads => unsafe { share(&problem, (m, n), threads) },
     }
 }
@@ -196,7 +201,8 @@ pub(super) fn scale<T: Scalar>(beta: T, uplo: Option<Uplo>, c: FlaObj<'_, T>) {
 unsafe fn share<T: Tiled>(problem: &Problem<T>, (m, n): (usize, usize), threads: usize) {
     let micro = T::micro();
     if let Some(plan) = Plan::in_step(micro, problem, (m, n), threads) {
-        // SAFETY: the caller's.
+        // SAFETY: it needs both factors to be readable and all of `C` to itself, which is this
+        // function's contract.
         return unsafe { in_step::multiply(problem, &plan, (m, n), threads) };
     }
     let (down, across) = tuning::division(micro, problem, (m, n), threads);
@@ -206,7 +212,8 @@ unsafe fn share<T: Tiled>(problem: &Problem<T>, (m, n): (usize, usize), threads:
     });
     let (down, across) = (rows.len(), cols.len());
     for_each_task(threads, down * across, &|task| {
-        // SAFETY: the caller's, and the blocks are disjoint.
+        // SAFETY: both factors can be read. Each task has a different pair of the cuts of rows and
+        // columns, so its block of `C` is its own.
         unsafe {
             multiply(
                 problem,

@@ -82,7 +82,8 @@ pub(super) fn run_block_reflector<T: Tiled>(
         return Ok(());
     }
     let mut gram = sum_over_rows(v, k, &|adjoint, sum| {
-        // SAFETY: the sum is k x k.
+        // SAFETY: `add_gram` needs a square as high as the packed `Vᴴ`, which has k rows;
+        // `sum_over_rows` gives each task k x k entries of its own.
         adjoint.for_each_chunk(|_, packed| unsafe { packed.add_gram(sum) });
     });
     triangle_from_gram(&mut gram, tau);
@@ -164,7 +165,8 @@ pub(super) fn run_reflect_block<T: Tiled>(
     }
     let ((m, k), n) = (v.shape(), c.ncols());
     let work = (m * k).saturating_mul(n);
-    // SAFETY: the shapes have been checked. `c` is exclusive, and each task has columns of its own.
+    // SAFETY: the shapes have been checked, none is empty, and the columns of `c` are dense. `c` is
+    // exclusive, and each task has columns of its own.
     unsafe {
         match threads::<T>(work) {
             1 => reflect_dense(v, t, Grid::of(c.rb()), n),
@@ -215,13 +217,15 @@ unsafe fn reflect_by_rows<T: Tiled>(
     c: FlaObj<'_, T>,
 ) -> Result<()> {
     let (n, c) = (c.ncols(), c.into_ref());
-    // SAFETY: the caller's.
+    // SAFETY: `c` has the rows of `V` in `n` columns, which nothing writes meanwhile, and
+    // `sum_over_rows` gives each task a k x n `w` of its own.
     let mut w = sum_over_rows(v, n, &|adjoint, w| unsafe {
         adjoint.project(Grid::of(c), w, n)
     });
     let mut w = FlaObj::from_col_major(&mut w, v.ncols(), n)?;
     trmm(Side::Left, T::ONE, t, &mut w)?;
-    // SAFETY: the caller's. `c` came from an exclusive view, and each task writes its own rows.
+    // SAFETY: `w` is k x n and only read. `c` came from an exclusive view with the rows of `V`, and
+    // each task writes its own share of them.
     parallel_map(row_shares(v, n), |rows| unsafe {
         Reflectors::new(v, rows, false).subtract(Grid::of(w.rb()), Grid::of(c), n);
     });

@@ -37,7 +37,8 @@ impl<T: Tiled> Packed<T> {
 
     pub fn triangle(t: Triangular<'_, T>) -> Self {
         let mut packed = Self::with_room(t.shape(), t.conj);
-        // SAFETY: there is room for that shape.
+        // SAFETY: `fill` needs room for the shape of `t`, which is the one that `with_room` was
+        // given.
         unsafe { packed.fill(t.view) };
         packed.write_out(t.uplo, t.diag, 0);
         packed
@@ -47,7 +48,8 @@ impl<T: Tiled> Packed<T> {
     /// `a` is no larger than the shape that room was made for.
     unsafe fn fill(&mut self, a: FlaRef<'_, T>) {
         self.shape = a.shape();
-        // SAFETY: the caller's.
+        // SAFETY: `a` can be read, and the buffer has room for its rows in whole panels, since it
+        // is no larger than the shape that room was made for.
         unsafe { (self.micro.pack_left)(Grid::of(a), a.shape(), self.buffer.start(), a.ncols()) }
     }
 
@@ -67,7 +69,8 @@ impl<T: Tiled> Packed<T> {
                     Uplo::Lower => 0..diagonal.clamp(0, len) as usize,
                     Uplo::Upper => (diagonal + 1).clamp(0, len) as usize..len as usize,
                 };
-                // SAFETY: these rows of this column of the panel have been packed.
+                // SAFETY: `j < depth`, and the zeros and the diagonal are clamped to the `len` rows
+                // that `fill` packed in this panel.
                 unsafe {
                     panel.at(zeros.start, j).write_bytes(0, zeros.len());
                     if diag == Diag::Unit && (0..len).contains(&diagonal) {
@@ -95,7 +98,9 @@ impl<T: Tiled> Packed<T> {
                 conj_b: !self.conj,
                 ..self.block(T::ONE, b.t(), T::ONE, g.from(0, left), ncols)
             };
-            // SAFETY: the caller's; those columns of the adjoint are one panel of `self`.
+            // SAFETY: the block is rows `0..left + ncols` of columns `left..left + ncols`, which
+            // `G` has. Those columns of the adjoint are one panel of `self`, and all panels have
+            // been packed.
             unsafe { self.micro.multiply(&block) };
         }
     }
@@ -106,7 +111,8 @@ impl<T: Tiled> Packed<T> {
     /// `B` can be read and `C` written, in the shapes that conform, and they do not overlap.
     pub unsafe fn multiply(&mut self, alpha: T, b: Grid<T>, beta: T, c: Grid<T>, n: usize) {
         let block = self.block(alpha, b, beta, c, n);
-        // SAFETY: the caller's.
+        // SAFETY: the left factor is packed in `self.shape`, and the contract gives `B` and `C` the
+        // shapes that conform to it.
         unsafe { self.micro.multiply(&block) };
     }
 
@@ -189,7 +195,8 @@ impl<'a, T: Tiled> Reflectors<'a, T> {
             true => (part.t(), Uplo::Upper, -top),
             false => (part, Uplo::Lower, top),
         };
-        // SAFETY: there is room for a chunk.
+        // SAFETY: room was made for `chunk` rows of `V`, transposed as here, and `for_each_chunk`
+        // asks for no more.
         unsafe { self.packed.fill(part) };
         self.packed.write_out(uplo, Diag::Unit, shift);
         self.held = rows;
@@ -202,7 +209,8 @@ impl<'a, T: Tiled> Reflectors<'a, T> {
     pub unsafe fn project(&mut self, c: Grid<T>, w: Grid<T>, n: usize) {
         let mut beta = T::ZERO;
         self.for_each_chunk(|top, packed| {
-            // SAFETY: the caller's.
+            // SAFETY: the chunk is k x its rows, which start at `top` and can be read in `C`. `W`
+            // is k x n, and the first chunk writes it without reading, since `beta` is zero.
             unsafe { packed.multiply(T::ONE, c.from(top, 0), beta, w, n) };
             beta = T::ONE;
         });
@@ -213,7 +221,8 @@ impl<'a, T: Tiled> Reflectors<'a, T> {
     /// # Safety
     /// The k x n `W` can be read, and those rows of `n` columns of `C` written.
     pub unsafe fn subtract(&mut self, w: Grid<T>, c: Grid<T>, n: usize) {
-        // SAFETY: the caller's.
+        // SAFETY: the chunk is its rows x k; they start at `top` and can be written in `C`, and `W`
+        // is k x n.
         self.for_each_chunk(|top, packed| unsafe {
             packed.multiply(-T::ONE, w, T::ONE, c.from(top, 0), n);
         });

@@ -46,7 +46,7 @@ pub(super) fn run_householder<T: Number>(x: FlaObj<'_, T>) -> Result<T> {
     }
     let mut x = if x.ncols() == 1 { x } else { x.into_t() };
     if let Some([alpha, tail @ ..]) = x.col_slice_mut(0) {
-        // SAFETY: the kernel asks nothing.
+        // SAFETY: `Make` has no condition of its own: it keeps to its references.
         if let Some(tau) = unsafe { dispatch(Make { alpha, tail }) } {
             return Ok(tau);
         }
@@ -86,10 +86,12 @@ struct Make<'a, T> {
 impl<T: Number> Kernel<T> for Make<'_, T> {
     type Output = Option<T>;
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) -> Option<T> {
         let x = self.tail.as_mut_ptr();
-        // SAFETY: the caller vouches for `V`, and the walk keeps to the slice.
+        // SAFETY: the CPU has `V`, and the walk is as long as the exclusive slice at `x`.
         unsafe {
             let walk = Walk::<T, V>::new(self.tail.len());
             // Two sums in turn, so that an addition does not wait for the one before it.
@@ -128,7 +130,8 @@ pub(super) fn run_reflect<T: Number>(tau: T, tail: FlaRef<'_, T>, c: FlaObj<'_, 
     }
     match tail.col_slice(0) {
         Some(tail) if has_dense_columns(c.rb()) => {
-            // SAFETY: the columns are dense, and one longer than the tail.
+            // SAFETY: the kernel needs dense columns, one longer than the tail: the guard and the
+            // check of the shapes show both.
             unsafe { dispatch(Apply { tau, tail, c }) };
             Ok(())
         }
@@ -162,10 +165,13 @@ struct Apply<'a, T> {
 impl<T: Number> Kernel<T> for Apply<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, and the columns of `c` are dense and one longer than the tail.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(mut self) {
         let n = self.c.ncols();
-        // SAFETY: the caller's; each group ends within the `n` columns.
+        // SAFETY: `columns` needs this function's contract and columns that exist: the groups of 4,
+        // 2 and 1 add up to `n`.
         unsafe {
             for group in 0..n / 4 {
                 self.columns::<V, 4>(4 * group);
@@ -187,7 +193,8 @@ impl<T: Number> Apply<'_, T> {
     unsafe fn columns<V: Vector<Real = T::Real>, const N: usize>(&mut self, first: usize) {
         let (v, c) = (self.tail.as_ptr(), self.c.rb().raw());
         let column = |k: usize| c.address(0, first + k).cast_mut();
-        // SAFETY: the caller's; the walk covers the tail, and the columns below their first row.
+        // SAFETY: the CPU has `V`. The walk is as long as the tail, and so as each dense column
+        // below its first row; `k < N`, and `c` is exclusive.
         unsafe {
             let walk = Walk::<T, V>::new(self.tail.len());
             let mut w = [Simd::<T, V>::zero(); N];

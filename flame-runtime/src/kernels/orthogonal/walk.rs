@@ -74,7 +74,8 @@ impl<T: Number, V: Vector<Real = T::Real>> Place<T, V> {
     #[inline(always)]
     pub unsafe fn store(self, vector: *mut T, value: Simd<T, V>) {
         let to = vector.wrapping_offset(self.offset);
-        // SAFETY: as for `load`.
+        // SAFETY: the lanes that are on lie within the walk's length, and `vector` can be written
+        // that far.
         unsafe {
             match self.mask {
                 None => value.store(to),

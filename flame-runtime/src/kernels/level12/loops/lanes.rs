@@ -23,7 +23,8 @@ impl<V: Vector> Lanes<V> {
     where
         V: Vector<Real = T::Real>,
     {
-        // SAFETY: the lanes that exist lie within the walk's length.
+        // SAFETY: `self` is proof of `V`. The lanes that exist lie within the walk's length, which
+        // `vector` has.
         unsafe {
             match self.mask {
                 None => Simd::load(vector.add(self.start)),
@@ -39,7 +40,8 @@ impl<V: Vector> Lanes<V> {
     where
         V: Vector<Real = T::Real>,
     {
-        // SAFETY: as in `load`.
+        // SAFETY: the lanes that exist lie within the walk's length, and `vector` can be written
+        // that far.
         unsafe {
             match self.mask {
                 None => value.store(vector.add(self.start)),
@@ -64,7 +66,8 @@ pub(super) unsafe fn scan<T: Number, V: Vector<Real = T::Real>>(
         start += Simd::<T, V>::LANES;
     }
     if start < len {
-        // SAFETY: the caller's; fewer than `LANES` places are left.
+        // SAFETY: a mask needs `V`, which is the contract, and a bound of at most `LANES`: the loop
+        // left fewer places than that.
         let mask = Some(unsafe { Simd::<T, V>::mask(0..len - start) });
         visit(Lanes { start, mask });
     }
@@ -74,7 +77,7 @@ pub(super) unsafe fn scan<T: Number, V: Vector<Real = T::Real>>(
 /// same arithmetic wherever it lies, so that equal rows stay equal and a singular matrix shows.
 ///
 /// # Safety
-/// The CPU has `V`'s instructions, and `y` may be read and written.
+/// The CPU has `V`'s instructions, and `len` entries of `y` may be read and written.
 #[inline(always)]
 pub(super) unsafe fn rewrite<T: Number, V: Vector<Real = T::Real>>(
     y: *mut T,
@@ -82,7 +85,8 @@ pub(super) unsafe fn rewrite<T: Number, V: Vector<Real = T::Real>>(
     update: impl Fn(Lanes<V>, Simd<T, V>) -> Simd<T, V>,
 ) {
     let width = Simd::<T, V>::LANES;
-    // SAFETY: the caller's; every access is masked or ends within `len`.
+    // SAFETY: every access must end within `len`. A vector shorter than a register is masked; in a
+    // longer one no register starts after `last`.
     unsafe {
         if len < width {
             if len > 0 {
@@ -131,7 +135,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Factor<T, V> {
     #[inline(always)]
     pub unsafe fn new(factor: T, conjugates: bool) -> Self {
         let (re, im) = (factor.re(), factor.im());
-        // SAFETY: the caller's.
+        // SAFETY: `splat` and `splat_pair` need only `V`, which is this function's contract.
         let (direct, crossed) = unsafe {
             if T::IS_COMPLEX && conjugates {
                 (V::splat_pair(re, -re), V::splat(im))
@@ -179,7 +183,7 @@ impl<T: Number, V: Vector<Real = T::Real>> Products<T, V> {
     /// The CPU has `V`'s instructions.
     #[inline(always)]
     pub unsafe fn zero() -> Self {
-        // SAFETY: the caller's.
+        // SAFETY: `zero` needs only `V`, which is this function's contract.
         let zero = unsafe { V::zero() };
         Self {
             direct: zero,

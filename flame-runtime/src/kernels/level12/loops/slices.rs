@@ -17,7 +17,7 @@ pub(crate) enum Scaling<T: Number> {
 
 #[inline]
 pub(crate) fn scale<T: Number>(scaling: Scaling<T>, y: &mut [T]) {
-    // SAFETY: the kernel asks nothing.
+    // SAFETY: `Scale` has no condition of its own: it keeps to its slice.
     unsafe { dispatch(Scale { scaling, y }) }
 }
 
@@ -29,10 +29,13 @@ struct Scale<'a, T: Number> {
 impl<T: Number> Kernel<T> for Scale<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) {
         let (y, len) = (self.y.as_mut_ptr(), self.y.len());
-        // SAFETY: the caller vouches for `V`, and the slice has `len` entries.
+        // SAFETY: the CPU has `V`, and `rewrite` needs `len` entries to write, which are the
+        // exclusive slice's.
         unsafe {
             match self.scaling {
                 Scaling::Times(alpha) => {
@@ -70,7 +73,7 @@ impl<T: Number> Kernel<T> for Scale<'_, T> {
 /// `y += alpha * x`.
 #[inline]
 pub(crate) fn add_multiple<T: Number>(alpha: T, x: &[T], y: &mut [T]) {
-    // SAFETY: the kernel asks nothing.
+    // SAFETY: `AddMultiple` has no condition of its own: it keeps to its slices.
     unsafe { dispatch(AddMultiple { alpha, x, y }) }
 }
 
@@ -83,10 +86,13 @@ struct AddMultiple<'a, T> {
 impl<T: Number> Kernel<T> for AddMultiple<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) {
         let Self { alpha, x, y } = self;
-        // SAFETY: the caller vouches for `V`, and the walk ends with the shorter slice.
+        // SAFETY: the CPU has `V`, and the walk ends with the shorter slice, so both have its
+        // places.
         unsafe {
             let factor = Factor::<T, V>::new(alpha, false);
             rewrite(
@@ -109,7 +115,8 @@ pub(crate) fn add_outer_product<T: Number>(
 ) {
     assert!(a.shape() == (x.len(), y.nrows()) && y.ncols() == 1);
     assert!(!x.is_empty() && has_dense_columns(a.rb()));
-    // SAFETY: the sizes agree, and the columns are dense and not empty.
+    // SAFETY: the kernel needs sizes that agree and dense columns that are not empty, as just
+    // asserted.
     unsafe { dispatch(OuterProduct { alpha, x, y, a }) }
 }
 
@@ -123,11 +130,15 @@ struct OuterProduct<'a, 'b, T> {
 impl<T: Number> Kernel<T> for OuterProduct<'_, '_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`. `y` is a column, and for each of its entries `a` has a dense column as long
+    /// as `x`, which is not empty.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) {
         let (x, y, a) = (self.x, *self.y, self.a.rb().raw());
         for j in 0..y.nrows() {
-            // SAFETY: the caller vouches for `V`, and for a dense column as long as `x`.
+            // SAFETY: the CPU has `V`, and `j` is a row of `y`. So `a` has a dense column `j` as
+            // long as `x`, which is exclusive because `a` is.
             unsafe {
                 let y_j = *y.view.raw().address(j, 0);
                 AddMultiple {

@@ -9,7 +9,7 @@ use crate::{Operand, Scalar};
 /// The sum of the `a * x`, or of the `conj(a) * x`.
 #[inline]
 pub(crate) fn dense_dot<T: Number>(a: &[T], conj: bool, x: &[T]) -> T {
-    // SAFETY: the kernel asks nothing.
+    // SAFETY: `Dot` has no condition of its own: it keeps to its slices.
     unsafe { dispatch(Dot { a, conj, x }) }
 }
 
@@ -22,11 +22,14 @@ struct Dot<'a, T> {
 impl<T: Number> Kernel<T> for Dot<'_, T> {
     type Output = T;
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) -> T {
         let (len, width) = (self.a.len().min(self.x.len()), Simd::<T, V>::LANES);
         let (a, x) = (self.a.as_ptr(), self.x.as_ptr());
-        // SAFETY: the caller vouches for `V`, and both slices have `len` entries.
+        // SAFETY: the CPU has `V`. Both slices have `len` entries, and the loop and the scan end
+        // there.
         unsafe {
             // Several sums, so that no addition waits for the one before it.
             let mut sums = [Products::<T, V>::zero(); 4];
@@ -58,7 +61,8 @@ pub(crate) fn add_row_products<T: Number>(alpha: T, a: Operand<'_, T>, x: &[T], 
         *entry += alpha * dense_dot(a.view.t().col_slice(i).unwrap_or_default(), a.conj, x);
     }
     if !grouped.is_empty() {
-        // SAFETY: `a` has a dense row as long as `x` for each entry of `grouped`.
+        // SAFETY: the kernel needs a dense row as long as `x` for each entry of `grouped`. The
+        // assertion shows that for all of `y`.
         unsafe {
             dispatch(RowProducts {
                 alpha,
@@ -80,12 +84,15 @@ struct RowProducts<'a, T> {
 impl<T: Number> Kernel<T> for RowProducts<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, and `a` has a dense row as long as `x` for each entry of `y`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) {
         let Self { alpha, a, x, y } = self;
         for (group, entries) in y.iter_mut().enumerate() {
             let rows = [0, 1, 2, 3].map(|k| a.view.raw().address(4 * group + k, 0));
-            // SAFETY: the caller vouches for `V`, and for the rows.
+            // SAFETY: the CPU has `V`. These four rows belong to entries of `y`, so each is dense
+            // and as long as the scan.
             unsafe {
                 let mut sums = [Products::<T, V>::zero(); 4];
                 scan::<T, V>(
@@ -110,7 +117,7 @@ impl<T: Number> Kernel<T> for RowProducts<'_, T> {
 /// The place of the first largest `abs1`, or 0 if all are zero or NaN.
 #[inline]
 pub(crate) fn dense_iamax<T: Number>(x: &[T]) -> usize {
-    // SAFETY: the kernel asks nothing.
+    // SAFETY: `Iamax` has no condition of its own: it keeps to its slice.
     unsafe { dispatch(Iamax(x)) }
 }
 
@@ -119,10 +126,13 @@ struct Iamax<'a, T>(&'a [T]);
 impl<T: Number> Kernel<T> for Iamax<'_, T> {
     type Output = usize;
 
+    /// # Safety
+    /// The CPU has `V`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) -> usize {
         let (x, len, width) = (self.0.as_ptr(), self.0.len(), Simd::<T, V>::LANES);
-        // SAFETY: the caller vouches for `V`, and no load goes beyond `len`.
+        // SAFETY: the CPU has `V`. Each whole register is tested to end within `len`, and the scan
+        // masks the rest.
         unsafe {
             // `max` gives its argument where either is NaN, so NaN never gets in.
             let mut peaks = [V::zero(); 2];

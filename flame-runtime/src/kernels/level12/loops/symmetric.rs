@@ -16,7 +16,8 @@ pub(crate) fn add_symmetric_product<T: Number>(
     y: &mut [T],
 ) {
     assert!(a.shape() == (y.len(), x.len()) && x.len() == y.len() && has_dense_columns(a.view));
-    // SAFETY: the sizes agree, and the columns are dense.
+    // SAFETY: the kernel needs a square `a` with dense columns, as long as `x` and `y`, as just
+    // asserted.
     unsafe { dispatch(SymmetricProduct { alpha, a, x, y }) }
 }
 
@@ -29,13 +30,17 @@ struct SymmetricProduct<'a, T> {
 
 impl<T: Number> SymmetricProduct<'_, T> {
     /// Adds what the `N` stored columns from `j` on contribute, as columns and as rows.
+    ///
+    /// # Safety
+    /// As for [`Self::run`].
     #[inline(always)]
     unsafe fn add<V: Vector<Real = T::Real>, const N: usize>(&mut self, j: usize) {
         let Self { alpha, a, x, .. } = *self;
         let far = off_diagonal(a.uplo, &(j..j + N), x.len());
         let near: &[T; N] = x[j..].first_chunk().expect("the columns exist");
         let (far_x, far_y) = (x[far.clone()].as_ptr(), self.y[far.clone()].as_mut_ptr());
-        // SAFETY: the caller vouches for `V`, and for dense columns, of which `far` are rows.
+        // SAFETY: the CPU has `V`. Indexing has shown that `x` and `y` have `far` and that `j + N`
+        // is within the order, so the dense columns `j..j + N` have the rows `far`.
         let rows = unsafe {
             let mut factors = [Factor::<T, V>::new(T::ZERO, false); N];
             for k in 0..N {
@@ -89,10 +94,12 @@ impl<T: Number> SymmetricProduct<'_, T> {
 impl<T: Number> Kernel<T> for SymmetricProduct<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, and `a` is square, with dense columns as long as `x` and as `y`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(mut self) {
         let (groups, n) = (self.x.len() / 4, self.x.len());
-        // SAFETY: the caller's.
+        // SAFETY: `add` has this function's contract, and checks its columns itself.
         unsafe {
             for group in 0..groups {
                 self.add::<V, 4>(4 * group);

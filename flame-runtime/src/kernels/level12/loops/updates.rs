@@ -46,7 +46,7 @@ pub(crate) fn add_terms<T: Number, const N: usize>(
             .iter()
             .all(|term| term.x.shape() == y.view.shape() && has_dense_columns(term.x.view))
     );
-    // SAFETY: the shapes agree, and the columns are dense.
+    // SAFETY: the kernel needs equal shapes and dense columns, as just asserted.
     unsafe { dispatch(AddTerms { terms, y }) }
 }
 
@@ -58,13 +58,16 @@ struct AddTerms<'a, 'b, T, const N: usize> {
 impl<T: Number, const N: usize> Kernel<T> for AddTerms<'_, '_, T, N> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`. Each term has the shape of `y`, and all have dense columns.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(self) {
         // Copies, which the compiler knows that no store changes.
         let (terms, band, mut y) = (*self.terms, self.y.band, self.y.view.rb_mut());
         for j in 0..y.ncols() {
             let (column, top, len) = column_in_band(&mut y, band, j);
-            // SAFETY: the caller vouches for `V`, and for `len` dense entries of each column.
+            // SAFETY: the CPU has `V`. The `len` rows from `top` on are in column `j` of the
+            // exclusive `y`, and so in that of each term; all are dense.
             unsafe {
                 add_combination::<T, V, N>(
                     column,
@@ -97,7 +100,7 @@ unsafe fn add_combination<T: Number, V: Vector<Real = T::Real>, const N: usize>(
     for (k, slot) in columns.iter_mut().enumerate().skip(1) {
         *slot = column(k);
     }
-    // SAFETY: the caller's.
+    // SAFETY: the CPU has `V`, and the walk has `len` places, which `y` and each column have.
     unsafe {
         rewrite(
             y,
@@ -117,7 +120,7 @@ unsafe fn add_combination<T: Number, V: Vector<Real = T::Real>, const N: usize>(
 #[inline]
 pub(crate) fn add_column_products<T: Number>(alpha: T, a: Operand<'_, T>, x: &[T], y: &mut [T]) {
     assert!(a.shape() == (y.len(), x.len()) && has_dense_columns(a.view));
-    // SAFETY: the sizes agree, and the columns are dense.
+    // SAFETY: the kernel needs sizes that agree and dense columns, as just asserted.
     unsafe { dispatch(ColumnProducts { alpha, a, x, y }) }
 }
 
@@ -130,10 +133,14 @@ struct ColumnProducts<'a, T> {
 
 impl<T: Number> ColumnProducts<'_, T> {
     /// Adds the `N` columns from `j` on.
+    ///
+    /// # Safety
+    /// As for [`Self::run`], and `x` has entries `j..j + N`.
     #[inline(always)]
     unsafe fn add<V: Vector<Real = T::Real>, const N: usize>(&mut self, j: usize) {
         let Self { alpha, a, x, .. } = *self;
-        // SAFETY: the caller vouches for `V`. Each entry of `x` has a column as long as `y`.
+        // SAFETY: the CPU has `V`, and each entry of `x` has a dense column as long as the
+        // exclusive `y`.
         unsafe {
             add_combination::<T, V, N>(
                 self.y.as_mut_ptr(),
@@ -153,10 +160,13 @@ impl<T: Number> ColumnProducts<'_, T> {
 impl<T: Number> Kernel<T> for ColumnProducts<'_, T> {
     type Output = ();
 
+    /// # Safety
+    /// The CPU has `V`, and for each entry of `x`, `a` has a dense column as long as `y`.
     #[inline(always)]
     unsafe fn run<V: Vector<Real = T::Real>>(mut self) {
         let grouped = self.x.len() / 4 * 4;
-        // SAFETY: the caller's.
+        // SAFETY: `add` needs this function's contract and columns that exist: the groups end at
+        // `grouped`, and the rest with `x`.
         unsafe {
             for group in 0..grouped / 4 {
                 self.add::<V, 4>(4 * group);

@@ -99,7 +99,8 @@ impl<T: Number> Micro<T> {
                 ahead: next,
                 ahead_step,
             };
-            // SAFETY: the caller's.
+            // SAFETY: the strip starts at `left < ncols`, `panel` is its panel of `B`, the tile was
+            // narrowed to it, and there are rows. `plain` is what `whole_strip` asks besides.
             unsafe {
                 if plain {
                     self.whole_strip(block, &tile, strip);
@@ -115,7 +116,8 @@ impl<T: Number> Micro<T> {
     /// cache and not empty.
     ///
     /// # Safety
-    /// The same, and the block is such a one.
+    /// As for [`Self::multiply`]; and `C` has rows, its columns are contiguous, and the band covers
+    /// it.
     #[inline(always)]
     pub unsafe fn multiply_small(&self, block: &Block<T>) {
         let (b, width) = (block.b, self.width);
@@ -131,7 +133,8 @@ impl<T: Number> Micro<T> {
                 ahead: panel,
                 ahead_step: 0,
             };
-            // SAFETY: the caller's.
+            // SAFETY: the strip starts at `left < ncols`, `panel` is its panel of `B`, and the tile
+            // was narrowed to it. The rest of what `whole_strip` asks is this function's contract.
             unsafe { self.whole_strip(block, &tile, strip) };
             (left, panel) = (left + width, panel.wrapping_offset(b.step));
         }
@@ -173,12 +176,17 @@ impl<T: Number> Micro<T> {
         }
     }
 
+    /// # Safety
+    /// As for [`Self::partial_strip`]; and the columns of `C` are contiguous, and the band covers
+    /// it.
     #[inline(always)]
     unsafe fn whole_strip(&self, block: &Block<T>, tile: &Tile<T>, strip: Strip<T>) {
         let (mut a, mut c, mut ahead) =
             (block.a.first.start, block.c.at(0, strip.left), strip.ahead);
         let (height, mut rows) = (self.height(), block.nrows);
-        // SAFETY: the caller's.
+        // SAFETY: `self` is proof of the instructions, and `kernel` picks the microkernel for each
+        // tile's shape. The tiles are whole panels of `A` and then the 1 to `height` rows left, so
+        // they end with the block.
         unsafe {
             if rows > height {
                 let kernel = self.kernel(height, tile);
@@ -193,6 +201,10 @@ impl<T: Number> Micro<T> {
     }
 
     /// Skips the registers outside the band. Tiles that it cuts, or of a strided `C`, are merged.
+    ///
+    /// # Safety
+    /// As for [`Self::multiply`], and the block has rows. `strip` is one of its strips, and `tile`
+    /// describes the block and has that strip's columns.
     #[inline(never)]
     unsafe fn partial_strip(&self, block: &Block<T>, tile: &Tile<T>, strip: Strip<T>) {
         let mut spill = MaybeUninit::<Spill>::uninit();
@@ -226,7 +238,10 @@ impl<T: Number> Micro<T> {
                 block.band.seen_from(top, strip.left),
             );
             let kernel = self.kernel(shape.0, tile);
-            // SAFETY: the caller's, and a tile fits the spill.
+            // SAFETY: the microkernel is the one for `shape`, whose rows lie in one panel of `A`
+            // and end with the block. It writes to `C` only if the tile is contiguous and all in
+            // the band; otherwise to the spill, which holds the largest tile, and `merge` keeps to
+            // the band.
             unsafe {
                 if c.down == 1 && band.covers(shape.0, shape.1) {
                     kernel(tile, a, strip.b, c.start, ahead);

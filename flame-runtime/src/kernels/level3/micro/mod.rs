@@ -83,10 +83,11 @@ impl<T> Micro<T> {
     }
 
     /// # Safety
-    /// See [`Substitution`].
+    /// `job` is as [`Substitution`] says, and `x` has `nrows` rows, from 1 to a tile's height.
     #[inline(always)]
     pub unsafe fn substitute(&self, nrows: usize, job: &Substitution<T>) {
-        // SAFETY: the caller's.
+        // SAFETY: `self` is proof of the instructions, and the index picks the microkernel with as
+        // many registers as `nrows` need.
         unsafe { self.substitute[self.registers(nrows) - 1](job) }
     }
 }
@@ -105,30 +106,48 @@ macro_rules! micro {
         const LANES: usize = Simd::<T, V>::LANES;
         const WIDTH: usize = $width / T::PARTS;
         compiled_for! { $family
+            /// # Safety
+            /// As for [`tile::update`].
             unsafe fn update<const H: usize, const W: usize, const RAGGED: bool>(
                 tile: &Tile<T>, a: *const T, b: *const T, c: *mut T, ahead: *const T,
             ) {
-                // SAFETY: the caller's, here and below.
+                // SAFETY: `tile::update` has this function's contract, and `V` is the family's
+                // vector.
                 unsafe { tile::update::<T, V, H, W, RAGGED>(tile, a, b, c, ahead) }
             }
+            /// # Safety
+            /// As for [`tile::update_packed`].
             unsafe fn update_packed(tile: &Tile<T>, a: *const T, b: *const T, c: *mut T, ahead: *const T) {
-                // SAFETY: as above.
+                // SAFETY: `tile::update_packed` has this function's contract, and `V` is the
+                // family's vector.
                 unsafe { tile::update_packed::<T, V, $width>(tile, a, b, c, ahead) }
             }
+            /// # Safety
+            /// As for [`tile::merge`].
             unsafe fn merge(job: &Merge<T>) {
-                // SAFETY: as above.
+                // SAFETY: `tile::merge` has this function's contract, and `V` is the family's
+                // vector.
                 unsafe { tile::merge::<T, V>(job) }
             }
+            /// # Safety
+            /// As for [`substitute::substitute`].
             unsafe fn substitute<const H: usize>(job: &Substitution<T>) {
-                // SAFETY: as above.
+                // SAFETY: `substitute::substitute` has this function's contract, and `V` is the
+                // family's vector.
                 unsafe { substitute::substitute::<T, V, H, $width>(job) }
             }
+            /// # Safety
+            /// As for [`pack::pack`].
             unsafe fn pack<const ROWS: usize>(from: Grid<T>, shape: (usize, usize), to: *mut T, depth: usize) {
-                // SAFETY: as above.
+                // SAFETY: `pack::pack` has this function's contract, and `copy` is the one for the
+                // same `V`.
                 unsafe { pack::pack::<T, V, ROWS>(from, shape, to, depth, copy) }
             }
+            /// # Safety
+            /// As for [`pack::copy`].
             unsafe fn copy(from: Grid<T>, shape: (usize, usize), to: Grid<T>) {
-                // SAFETY: as above.
+                // SAFETY: `pack::copy` has this function's contract, and `V` is the family's
+                // vector.
                 unsafe { pack::copy::<T, V>(from, shape, to) }
             }
         }

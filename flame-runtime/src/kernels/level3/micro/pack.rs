@@ -24,7 +24,10 @@ pub(super) unsafe fn pack<T: Number, V: Vector<Real = T::Part>, const ROWS: usiz
     let lanes = Simd::<T, V>::LANES;
     let panel = |top: usize| Grid::dense(to.wrapping_add(top * depth), ROWS);
     let mut top = 0;
-    // SAFETY: the caller's.
+    // SAFETY: every read must be within the shape, and every write within the panels. Whole columns
+    // of a panel are moved only if `from` is contiguous and has all `ROWS`; the zeros fill the
+    // register of the last row, which a panel of whole registers has; `copy` gets the rows that are
+    // left.
     unsafe {
         if from.down == 1 && nrows >= ROWS {
             let mut left = 0;
@@ -73,7 +76,9 @@ pub(super) unsafe fn copy<T: Number, V: Vector<Real = T::Part>>(
         _ => (from.t(), ncols, nrows, to.t()),
     };
     let lanes = Simd::<T, V>::LANES;
-    // SAFETY: the caller's; every access below is within the shape.
+    // SAFETY: every access must be within the shape. Registers are used only on contiguous columns,
+    // whole up to `whole` and masked after it, and 4 x 4 blocks only up to multiples of 4. Scalars
+    // have no padding.
     unsafe {
         if to.down == 1 && from.down == 1 {
             let whole = nrows / lanes * lanes;

@@ -47,7 +47,9 @@ pub(super) unsafe fn substitute<
         conj,
         scales,
     } = *job;
-    // SAFETY: the caller's. `u11` is read only right of the diagonal and left of `ncols`.
+    // SAFETY: `x` has `H` whole registers in its `depth + ncols` columns, and `j < ncols`. The
+    // streams repeat the last column in place of those beyond `ncols`, so `u01` is read within its
+    // shape, and `u11` only right of the diagonal.
     unsafe {
         let (mut sums, stream) = (
             Sums::<T, V, H, W>::zero(),

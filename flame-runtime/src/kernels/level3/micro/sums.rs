@@ -62,14 +62,15 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
     /// The CPU has `V`.
     #[inline(always)]
     pub unsafe fn zero() -> Self {
-        // SAFETY: the caller's.
+        // SAFETY: `zero` needs only `V`, which is this function's contract.
         Self([[unsafe { V::zero() }; H]; W], PhantomData)
     }
 
     /// Adds the product of `count` columns from `a` and as many rows from `b`. Both move on.
     ///
     /// # Safety
-    /// Those rows can be read, and those columns as by [`Self::load`].
+    /// `count` rows can be read from `b` in the stream's columns, and as many columns from `a` as
+    /// by [`Self::load`].
     #[inline(always)]
     pub(super) unsafe fn add_terms(
         &mut self,
@@ -79,7 +80,8 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
         mask: Option<V::Mask>,
     ) {
         for _ in 0..count {
-            // SAFETY: the caller's.
+            // SAFETY: `self` is proof of `V`. Both pointers have moved on fewer than `count` times,
+            // so they are at a column and a row that can be read.
             unsafe {
                 let column = Self::load(*a, mask);
                 self.add(0, column, *b);
@@ -96,7 +98,8 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
     /// The CPU has `V`, and `from` has `H` registers of entries, the last under the mask if any.
     #[inline(always)]
     pub unsafe fn load(from: *const T, mask: Option<V::Mask>) -> [V; H] {
-        // SAFETY: the caller's.
+        // SAFETY: the CPU has `V`, `i < H`, and the last register is loaded under the mask if there
+        // is one.
         unsafe {
             let mut column = [V::zero(); H];
             for (i, register) in column.iter_mut().enumerate() {
@@ -117,7 +120,8 @@ impl<T: Element, V: Vector<Real = T::Part>, const H: usize, const W: usize> Sums
     #[inline(always)]
     pub unsafe fn add(&mut self, j: usize, column: [V; H], factor: *const T) {
         for part in 0..T::PARTS {
-            // SAFETY: the caller's; `column` is proof of `V`.
+            // SAFETY: `self` is proof of `V`, and `factor` is a scalar that can be read, which is
+            // `PARTS` reals side by side.
             let factor = unsafe { V::splat(*factor.cast::<T::Part>().wrapping_add(part)) };
             for (sum, entries) in self.0[j * T::PARTS + part].iter_mut().zip(column) {
                 *sum = entries.mul_add(factor, *sum);

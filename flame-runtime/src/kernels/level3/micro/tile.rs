@@ -76,7 +76,8 @@ pub(super) unsafe fn update<
     ahead: *const T,
 ) {
     let lanes = Simd::<T, V>::LANES;
-    // SAFETY: the caller's.
+    // SAFETY: the CPU has `V`, and `ragged_rows` is less than a register. The counts add up to
+    // `depth`, which `a` and `b` have, and the mask keeps `a` and `c` to the tile's rows.
     unsafe {
         let mask = if RAGGED {
             Some(Simd::<T, V>::mask(0..tile.ragged_rows))
@@ -116,7 +117,7 @@ pub(super) unsafe fn update<
 /// unrolled, which leaves few instructions besides the multiplications.
 ///
 /// # Safety
-/// The same, and the tile and its panels are such ones.
+/// As for [`update`]. The tile is whole, and both panels are dense, as packing leaves them.
 #[inline(always)]
 pub(super) unsafe fn update_packed<T: Number, V: Vector<Real = T::Part>, const W: usize>(
     tile: &Tile<T>,
@@ -131,7 +132,8 @@ pub(super) unsafe fn update_packed<T: Number, V: Vector<Real = T::Part>, const W
         let column = c.wrapping_offset(tile.c_across.wrapping_mul(j));
         prefetch_run(column, height);
     }
-    // SAFETY: the caller's.
+    // SAFETY: the CPU has `V`. The stream has the strides of packed panels, the terms add up to
+    // `depth`, and a whole tile needs no mask.
     unsafe {
         let (mut sums, mut places) = (Sums::<T, V, HEIGHT, W>::zero(), [a, b]);
         for _ in 0..tile.depth / UNROLLED {
@@ -157,7 +159,8 @@ fn prefetch_run<T>(start: *const T, len: usize) {
 /// `C := alpha * sums + beta * C`, in the first `ncols` columns.
 ///
 /// # Safety
-/// As for [`update`].
+/// In `ncols` columns of `c`, from 1 to the tile's width, `H` registers can be read and written,
+/// the last under the mask if any.
 #[inline(always)]
 unsafe fn finish<T: Number, V: Vector<Real = T::Part>, const H: usize, const W: usize>(
     tile: &Tile<T>,
@@ -166,7 +169,8 @@ unsafe fn finish<T: Number, V: Vector<Real = T::Part>, const H: usize, const W: 
     mask: Option<V::Mask>,
 ) {
     let lanes = Simd::<T, V>::LANES;
-    // SAFETY: the caller's.
+    // SAFETY: `sums` is proof of `V`. Only columns `j < ncols` are touched, and their last register
+    // under the mask.
     unsafe {
         let alpha = Simd::splat(tile.alpha);
         let Tile {
@@ -222,7 +226,9 @@ pub(super) unsafe fn merge<T: Number, V: Vector<Real = T::Part>>(job: &Merge<T>)
         alpha,
         old: treatment,
     } = *job;
-    // SAFETY: the caller's. Only the live lanes of `gathered` are used.
+    // SAFETY: the CPU has `V`, and `live` is within a register. `C` and the sums are touched only
+    // in the live lanes, which are in the band. `gathered` is one initialised register, which
+    // stands in for a strided `C`.
     unsafe {
         let mut gathered = V::zero();
         let gathered = (&raw mut gathered).cast::<T>();
@@ -260,9 +266,9 @@ pub(super) unsafe fn merge<T: Number, V: Vector<Real = T::Part>>(job: &Merge<T>)
 }
 
 /// # Safety
-/// These rows of the first columns can be read and written.
+/// In their first columns, these rows of `from` can be read, and of `to` written.
 #[inline(never)]
 unsafe fn copy_lanes<T: Copy>(from: Grid<T>, rows: std::ops::Range<usize>, to: Grid<T>) {
-    // SAFETY: the caller's.
+    // SAFETY: `i` is one of `rows`, which the contract grants in both.
     rows.for_each(|i| unsafe { *to.at(i, 0) = *from.at(i, 0) });
 }
