@@ -113,6 +113,22 @@ macro_rules! compiled_for {
 }
 pub(crate) use compiled_for;
 
+/// Evaluates an expression in a function of its own, which is compiled for the vector's instruction
+/// set. The CPU must have that. Variables are moved in, and are not constants there.
+///
+/// The time to compile a function grows faster than its size, so a large kernel is cut up with this.
+#[cfg(feature = "factorizations")]
+macro_rules! out_of_line {
+    ($vector:ty, $work:expr) => {
+        <$vector>::out_of_line(
+            #[inline(always)]
+            move || $work,
+        )
+    };
+}
+#[cfg(feature = "factorizations")]
+pub(crate) use out_of_line;
+
 /// Runs the kernel with the current instruction set.
 ///
 /// # Safety

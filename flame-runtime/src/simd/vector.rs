@@ -83,6 +83,16 @@ pub(crate) trait Vector: Copy {
     /// The largest lane; any lane if one is NaN.
     fn max_lane(self) -> Self::Real;
 
+    /// Runs `work` in a function of its own, which is compiled for this instruction set.
+    /// `work` must be `#[inline(always)]`, as the macro `out_of_line!` makes it.
+    ///
+    /// # Safety
+    /// The CPU has the instructions.
+    #[inline(never)]
+    unsafe fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
     /// Has the compiler compute this before it loads anything further. With AVX2 an inner loop
     /// fills all registers, and one value loaded early would halve its speed.
     #[inline(always)]

@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::Vector;
 use super::vector::transpose4_by_entry;
+use super::{Vector, compiled_for};
 
 #[derive(Clone, Copy)]
 pub(crate) struct F32x8(__m256);
@@ -30,8 +30,8 @@ macro_rules! intrinsics {
 
 /// The methods that differ between registers only in the intrinsic's name.
 macro_rules! arithmetic {
-    ($zero:ident $splat:ident $load:ident $store:ident $add:ident $sub:ident $mul:ident $div:ident
-     $max:ident $fmadd:ident $fnmadd:ident) => {
+    ($family:ident: $zero:ident $splat:ident $load:ident $store:ident $add:ident $sub:ident $mul:ident
+     $div:ident $max:ident $fmadd:ident $fnmadd:ident) => {
         intrinsics! {
             [unsafe] zero() -> Self = Self($zero());
             [unsafe] splat(x: Self::Real) -> Self = Self($splat(x));
@@ -44,6 +44,12 @@ macro_rules! arithmetic {
             [] max(self: Self, b: Self) -> Self = Self($max(self.0, b.0));
             [] mul_add(self: Self, b: Self, c: Self) -> Self = Self($fmadd(self.0, b.0, c.0));
             [] neg_mul_add(self: Self, b: Self, c: Self) -> Self = Self($fnmadd(self.0, b.0, c.0));
+        }
+
+        compiled_for! { $family
+            unsafe fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
         }
 
         #[inline(always)]
@@ -65,8 +71,9 @@ impl Vector for F32x8 {
     type Mask = __m256i;
     const LANES: usize = 8;
 
-    arithmetic!(_mm256_setzero_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps _mm256_add_ps
-        _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_max_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
+    arithmetic!(Avx2: _mm256_setzero_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps
+        _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_max_ps _mm256_fmadd_ps
+        _mm256_fnmadd_ps);
 
     intrinsics! {
         [unsafe] splat_pair(a: f32, b: f32) -> Self = Self(_mm256_setr_ps(a, b, a, b, a, b, a, b));
@@ -109,8 +116,9 @@ impl Vector for F64x4 {
     type Mask = __m256i;
     const LANES: usize = 4;
 
-    arithmetic!(_mm256_setzero_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd _mm256_add_pd
-        _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_max_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
+    arithmetic!(Avx2: _mm256_setzero_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd
+        _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_max_pd _mm256_fmadd_pd
+        _mm256_fnmadd_pd);
 
     intrinsics! {
         [unsafe] splat_pair(a: f64, b: f64) -> Self = Self(_mm256_setr_pd(a, b, a, b));
@@ -153,8 +161,9 @@ impl Vector for F32x16 {
     type Mask = __mmask16;
     const LANES: usize = 16;
 
-    arithmetic!(_mm512_setzero_ps _mm512_set1_ps _mm512_loadu_ps _mm512_storeu_ps _mm512_add_ps
-        _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_max_ps _mm512_fmadd_ps _mm512_fnmadd_ps);
+    arithmetic!(Avx512: _mm512_setzero_ps _mm512_set1_ps _mm512_loadu_ps _mm512_storeu_ps
+        _mm512_add_ps _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_max_ps _mm512_fmadd_ps
+        _mm512_fnmadd_ps);
 
     intrinsics! {
         [unsafe] splat_pair(a: f32, b: f32) -> Self = Self(_mm512_setr4_ps(a, b, a, b));
@@ -196,8 +205,9 @@ impl Vector for F64x8 {
     type Mask = __mmask8;
     const LANES: usize = 8;
 
-    arithmetic!(_mm512_setzero_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd _mm512_add_pd
-        _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_max_pd _mm512_fmadd_pd _mm512_fnmadd_pd);
+    arithmetic!(Avx512: _mm512_setzero_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd
+        _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_max_pd _mm512_fmadd_pd
+        _mm512_fnmadd_pd);
 
     intrinsics! {
         [unsafe] splat_pair(a: f64, b: f64) -> Self = Self(_mm512_setr4_pd(a, b, a, b));
@@ -235,11 +245,14 @@ impl Vector for F64x8 {
 }
 
 /// [`Vector::settle`]: no load is moved past assembly, not even past this.
+///
+/// # Safety
+/// The CPU has AVX.
 #[inline]
 #[target_feature(enable = "avx")]
 fn settle(register: __m256d) {
     if cfg!(not(miri)) {
-        // SAFETY: it is no instruction at all.
+        // SAFETY: the assembly is only a comment, so it touches no register, flag or memory.
         unsafe {
             std::arch::asm!("/* {} */", in(ymm_reg) register, options(nostack, preserves_flags))
         };

@@ -9,7 +9,7 @@ use super::lu_strip::factor_strip;
 use super::tile::{MAX_WIDTH, Multiplicand, Rows, TALL, Tile};
 use super::tile::{at_most_lanes, blend, tile_width};
 use crate::kernels::level3::micro::Tiled;
-use crate::simd::{Kernel, Simd, Vector, dispatch};
+use crate::simd::{Kernel, Simd, Vector, dispatch, out_of_line};
 use crate::{Error, FlaObj, Result};
 
 pub(super) fn run<T: Tiled>(a: FlaObj<'_, T>, pivots: &mut [usize]) -> Result<()> {
@@ -58,17 +58,18 @@ impl<T: Number> Kernel<T> for Crout<'_, T> {
             // at most `MAX_WIDTH`; they name rows of `a11`, which are those from `done` on.
             unsafe {
                 if done > 0 {
-                    update_strip::<T, V>(a, done, m, next);
+                    out_of_line!(V, update_strip::<T, V>(a, done, m, next));
                 }
                 if is_short::<T, V>(shape.0, shape.1) {
                     factor_short::<T, V>(a11, shape, pivots);
                 } else {
-                    factor_strip::<T, V>(a11, shape.0, pivots);
+                    let pivots = &mut *pivots;
+                    out_of_line!(V, factor_strip::<T, V>(a11, shape.0, pivots));
                 }
                 if !at_once {
                     swap_rows(a.from(done, next), n - next, pivots);
                     swap_rows(a.from(done, 0), done, pivots);
-                    finish_rows::<T, V>(a, done, next, n);
+                    out_of_line!(V, finish_rows::<T, V>(a, done, next, n));
                     pivots.iter_mut().for_each(|row| *row += done);
                 }
             }

@@ -14,7 +14,7 @@ use crate::kernels::level3::grid::Grid;
 use crate::kernels::level3::micro::{CopyBlock, Tiled, for_each_column};
 use crate::kernels::level12::band::Band;
 use crate::kernels::level12::{check_pivots, swap_here};
-use crate::simd::{Kernel, Simd, Vector};
+use crate::simd::{Kernel, Simd, Vector, out_of_line};
 use crate::{Error, FlaObj, FlaRef, Result, Scalar};
 
 /// A factored panel `(L11; L21)` and its pivots, packed once for any number of updates and threads.
@@ -179,7 +179,11 @@ impl<T: Number> Kernel<T> for Update<'_, T> {
                 swapped = end;
                 for left in (first..end).step_by(width) {
                     let (u12, ncols) = strip(left);
-                    u12.solve(l11, a.from(0, left), ncols);
+                    out_of_line!(V, {
+                        // Made again, so that the height of its slabs is a constant in there.
+                        let l11 = Slabs::new::<V>(l, depth);
+                        u12.solve(l11, a.from(0, left), ncols);
+                    });
                 }
                 for top in (0..below).step_by(step) {
                     for left in (first..end).step_by(width) {
