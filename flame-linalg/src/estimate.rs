@@ -15,6 +15,14 @@ pub(crate) fn one_norm<T: Scalar>(
     n: usize,
     mut apply: impl FnMut(Op, FlaObj<'_, T>) -> Result<()>,
 ) -> Result<T::Real> {
+    climb(n, &mut apply)
+}
+
+/// [`one_norm`], compiled once for all operators.
+fn climb<T: Scalar>(
+    n: usize,
+    apply: &mut dyn FnMut(Op, FlaObj<'_, T>) -> Result<()>,
+) -> Result<T::Real> {
     if n == 0 {
         return Ok(T::Real::ZERO);
     }

@@ -26,6 +26,20 @@ pub(crate) fn share_columns<T: Scalar>(
     ahead: impl FnOnce() -> Result<()> + Send,
     update: impl Fn(Share<'_, T>) -> Result<()> + Sync,
 ) -> Result<()> {
+    let mut ahead = Some(ahead);
+    share(
+        columns,
+        &mut || ahead.take().map_or(Ok(()), |ahead| ahead()),
+        &update,
+    )
+}
+
+/// [`share_columns`], compiled once for all its callers.
+fn share<T: Scalar>(
+    columns: FlaObj<'_, T>,
+    ahead: &mut (dyn FnMut() -> Result<()> + Send),
+    update: &(dyn Fn(Share<'_, T>) -> Result<()> + Sync),
+) -> Result<()> {
     let threads = num_threads().min(1 + columns.ncols());
     if threads == 1 {
         // In this order, the next step finds the panel in the cache.
@@ -59,7 +73,7 @@ pub(crate) fn share_columns<T: Scalar>(
     let seats = (0..threads).map(|seat| (ahead.take(), seat % 2 == 0));
     let outcomes = parallel_map(seats, |(ahead, from_left)| {
         ahead.map_or(Ok(()), |ahead| ahead())?;
-        std::iter::from_fn(|| take(from_left)).try_for_each(&update)
+        std::iter::from_fn(|| take(from_left)).try_for_each(update)
     });
     outcomes.into_iter().collect()
 }

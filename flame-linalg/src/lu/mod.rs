@@ -61,9 +61,7 @@ fn factor<T: Scalar>(a: FlaObj<'_, T>, options: LuOptions) -> Result<Interchange
     options.check()?;
     let (mut rows, mut cols) = (vec![0; a.nrows().min(a.ncols())], Vec::new());
     match options.pivoting {
-        Pivoting::Partial if options.strassen.is_none() => {
-            factor_partial(a, &mut rows, options.block_size)?;
-        }
+        Pivoting::Partial => factor_partial_with(a, &mut rows, &options)?,
         Pivoting::Rook => {
             cols = rows.clone();
             rook::rook(a, &mut rows, &mut cols, options.block_size.unwrap_or(PANEL))?;
@@ -75,6 +73,32 @@ fn factor<T: Scalar>(a: FlaObj<'_, T>, options: LuOptions) -> Result<Interchange
         _ => factor_by_panels(a, &mut rows, &options)?,
     }
     Ok((rows, cols))
+}
+
+/// [`factor`] with partial pivoting, whatever kind the options name, and the rows that it exchanged.
+/// A caller that needs no other kind is spared the time to compile them.
+pub(crate) fn with_partial_pivoting<T: Scalar>(
+    a: FlaObj<'_, T>,
+    options: LuOptions,
+) -> Result<Vec<usize>> {
+    options.pivoting(Pivoting::Partial).check()?;
+    let mut rows = vec![0; a.nrows().min(a.ncols())];
+    factor_partial_with(a, &mut rows, &options).map(|()| rows)
+}
+
+fn factor_partial_with<T: Scalar>(
+    a: FlaObj<'_, T>,
+    p: &mut [usize],
+    options: &LuOptions,
+) -> Result<()> {
+    if options.strassen.is_none() {
+        return factor_partial(a, p, options.block_size);
+    }
+    let strategy = strategy(options, &partial::recursive);
+    match options.block_size {
+        Some(nb) => panels::right_looking(a, p, nb, &strategy),
+        None => panels::by_panels(a, p, &strategy),
+    }
 }
 
 fn factor_by_panels<T: Scalar>(
@@ -95,14 +119,14 @@ fn factor_by_panels<T: Scalar>(
         },
         _ => &partial::recursive,
     };
-    let strategy = Strategy {
+    panels::by_panels(a, p, &strategy(options, factor_panel))
+}
+
+fn strategy<'s, T>(options: &LuOptions, factor_panel: &'s FactorPanel<'s, T>) -> Strategy<'s, T> {
+    Strategy {
         width: options.block_size.unwrap_or(PANEL),
         factor_panel,
         strassen: options.strassen,
-    };
-    match (options.pivoting, options.block_size) {
-        (Pivoting::Partial, Some(nb)) => panels::right_looking(a, p, nb, &strategy),
-        _ => panels::by_panels(a, p, &strategy),
     }
 }
 

@@ -58,7 +58,10 @@ impl<'a, T: Scalar> Factored<'a, T> {
                     ..factored
                 }
             }
-            Method::Mixed if T::IS_COMPLEX => mixed::factor::<T, Complex<f32>>(a, options)?,
+            // With `const`, only the branch that is taken is compiled.
+            Method::Mixed if const { T::IS_COMPLEX } => {
+                mixed::factor::<T, Complex<f32>>(a, options)?
+            }
             Method::Mixed => mixed::factor::<T, f32>(a, options)?,
         })
     }

@@ -7,7 +7,8 @@ use super::factored::Factored;
 use crate::accuracy::{
     Rule, Surveyed, by_column_blocks, exponent, map_into, shift_by, unit_roundoff,
 };
-use crate::{FlaObj, FlaRef, Lu, LuOptions, Matrix, Op, Pivoting, Real, Result, Scalar};
+use crate::lu::with_partial_pivoting;
+use crate::{FlaObj, FlaRef, Lu, LuOptions, Matrix, Op, Real, Result, Scalar};
 
 /// Factors `a` in the type `S`.
 pub(super) fn factor<'a, T: Scalar, S: Scalar>(
@@ -19,8 +20,9 @@ pub(super) fn factor<'a, T: Scalar, S: Scalar>(
         return Err(SolveError::BeyondSinglePrecision);
     }
     let mut factors = converted::<T, S>(a.a)?;
-    let lu = Lu::in_place(&mut factors, options.pivoting(Pivoting::Partial))?;
-    let (growth, pivots) = (lu.growth_from(a.largest)?, lu.row_pivots().to_vec());
+    let pivots = with_partial_pivoting(factors.obj(), options)?;
+    let lu = Lu::from_factors(&factors, &pivots)?;
+    let growth = lu.growth_from(a.largest)?;
     if !growth.is_finite() {
         return Err(SolveError::Growth { growth });
     }
