@@ -82,7 +82,7 @@ unsafe fn factor_diagonal<T: Number, V: Vector<Real = T::Real>>(
     let height = (n - done).min(Simd::<T, V>::LANES);
     // SAFETY: only the lower triangle may be touched. `a10` lies left of the diagonal, and the tile
     // reads `height` of its rows. The masks for `a11` start at the diagonal and end by row `n`, so
-    // they are empty in the columns that `a` lacks.
+    // they are empty in the columns that `a` lacks. A pivot is written only for `k < height`.
     unsafe {
         let mut tile = Tile::<T, V, 1>::new(height, height, width);
         for j in 0..width {
