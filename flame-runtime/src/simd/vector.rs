@@ -86,9 +86,11 @@ pub(crate) trait Vector: Copy {
     /// Runs `work` in a function of its own, which is compiled for this instruction set.
     /// `work` must be `#[inline(always)]`, as the macro `out_of_line!` makes it.
     ///
+    /// The portable vector runs it in line: its strips are so narrow that the calls would count.
+    ///
     /// # Safety
     /// The CPU has the instructions.
-    #[inline(never)]
+    #[inline(always)]
     unsafe fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
         work()
     }
