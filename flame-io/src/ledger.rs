@@ -3,7 +3,9 @@
 //! Every [`Line`](crate::lines::Line) ends up here unless its reader declares it read, so a reader
 //! that forgets a line with digits causes a remark, and not a silent loss.
 
+use crate::Layout;
 use crate::error::{Fault, quote};
+use crate::heading::Claim;
 
 /// What was done with a piece of text, in place of reading it as it stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +59,8 @@ struct Group {
 #[derive(Default)]
 pub(super) struct Ledger {
     groups: Vec<Group>,
+    /// The first line to state a size, or to say that entries are left out.
+    claim: Option<(usize, Claim)>,
 }
 
 impl Ledger {
@@ -67,8 +71,16 @@ impl Ledger {
         if !may_be_row && !text.contains(char::is_numeric) {
             return;
         }
+        if matches!(fate, Fate::Comment | Fate::Heading | Fate::DoubtfulHeading)
+            && self.claim.is_none()
+        {
+            self.claim = Claim::of(text).map(|claim| (line, claim));
+        }
         let Some(group) = self.groups.iter_mut().find(|group| group.fate == fate) else {
-            let text = quote(text.trim());
+            let text = match text.trim() {
+                "" => "this row".to_owned(),
+                text => quote(text),
+            };
             return self.groups.push(Group {
                 fate,
                 line,
@@ -84,6 +96,13 @@ impl Ledger {
             _ if has_room => group.runs.push((line, line)),
             _ => group.unlisted += 1,
         }
+    }
+
+    /// Refuses a matrix of another size than a skipped line states.
+    pub fn check_size(&self, layout: Layout) -> Result<(), Fault> {
+        let fault =
+            |(line, claim): (usize, Claim)| Some(Fault::at(line, claim.contradiction(layout)?));
+        self.claim.and_then(fault).map_or(Ok(()), Err)
     }
 
     /// One remark for each fate, which lists its lines.

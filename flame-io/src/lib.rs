@@ -10,6 +10,7 @@
 mod delimited;
 mod dense;
 mod error;
+mod heading;
 mod ledger;
 mod lines;
 mod literal;

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::Layout;
 use super::error::Fault;
 use super::ledger::{Fate, Ledger};
 use super::number;
@@ -68,6 +69,8 @@ pub(super) struct Lines<'a> {
     position: usize,
     number: usize,
     ledger: Ledger,
+    /// Whether a line of only tabs is a row of empty cells, and not a blank line.
+    pub tabs_make_cells: bool,
 }
 
 impl<'a> Lines<'a> {
@@ -80,7 +83,13 @@ impl<'a> Lines<'a> {
             position: 0,
             number: 0,
             ledger: Ledger::default(),
+            tabs_make_cells: false,
         })
+    }
+
+    /// Refuses a matrix of another size than one of the lines skipped so far states.
+    pub fn check_size(&self, layout: Layout) -> Result<(), Fault> {
+        self.ledger.check_size(layout)
     }
 
     /// The remarks on all that was not read, to the end of the file.
@@ -118,6 +127,8 @@ impl<'a> Lines<'a> {
                     fate: Some(Fate::Unread),
                     ledger: &mut self.ledger,
                 }));
+            } else if self.tabs_make_cells && text.contains('\t') {
+                self.ledger.enter(Fate::EmptyCells, self.number, text);
             }
         }
     }

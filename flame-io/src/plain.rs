@@ -3,6 +3,7 @@
 use crate::Sink;
 use crate::delimited::{self, is_number};
 use crate::error::{Fault, quote};
+use crate::heading::open_operation;
 use crate::lines::{Lines, Open};
 use crate::literal::{self, Start, assignment};
 
@@ -67,6 +68,9 @@ fn better_refusal(fault: &Fault, open: Open<'_, '_>) -> Option<Fault> {
         if line.number < number {
             first_name = name.or(first_name);
             continue;
+        }
+        if open_operation(line.text).is_some() && !line.text.contains('[') {
+            return None;
         }
         let mut words = line.text.split([' ', '\t', ',', '[', ']']);
         let text = line.text.trim_start();

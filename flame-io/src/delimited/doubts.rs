@@ -1,20 +1,17 @@
 //! Evidence that a well-formed table means something else.
 
 use super::cells::Delimiter;
+use super::grouping::Grouping;
 use super::labels::counts_from;
 use super::preamble::Table;
 use super::rows::{Extent, Row};
+use super::tabs::SharedGaps;
 use crate::error::{Fault, quote};
-use crate::number::{self, Mark};
-
-pub(super) const ONE_COLUMN: &str = "if they are decimal commas, put `sep=;` on the first line";
 
 #[derive(Default)]
 pub(super) struct Doubts {
-    /// Some row is not two whole numbers, so the table is not one column with decimal commas.
-    not_one_column: bool,
-    /// A second cell such as `05`, which only a fraction would be.
-    leading_zero: bool,
+    pub grouping: Grouping,
+    shared_gaps: SharedGaps,
     /// Where the first row starts, if it is 0, 1, 2, .. or 1, 2, 3, ..
     numbered_from: Option<usize>,
     /// Some cell below the first row is written as a whole number.
@@ -32,20 +29,16 @@ pub(super) struct Doubts {
 }
 
 impl Doubts {
-    pub fn see(
-        &mut self,
-        &Row {
-            line, row, cells, ..
-        }: &Row<'_>,
-    ) {
-        let digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
-        match cells {
-            _ if self.not_one_column => {}
-            [whole, fraction] if digits(fraction) && number::cell(whole, Mark::Comma).is_some() => {
-                self.leading_zero |= fraction.len() > 1 && fraction.starts_with('0');
-            }
-            _ => self.not_one_column = true,
-        }
+    pub fn see(&mut self, seen: &Row<'_>) {
+        let Row {
+            line,
+            row,
+            cells,
+            text,
+            ..
+        } = *seen;
+        self.grouping.see(seen);
+        self.shared_gaps.see(row, text);
         let pieces = |cell: &&str| cell.split([',', ' ']).count();
         let index = |k: usize| cells.get(k)?.parse::<usize>().ok();
         if row == 0 {
@@ -95,6 +88,7 @@ impl Doubts {
                 .note(),
             );
         }
+        remarks.extend(self.shared_gaps.settle(table)?);
         if table.unfilled {
             remarks.push(at(
                 "the header's last column has only empty cells, and is left out",
@@ -123,22 +117,10 @@ impl Doubts {
             remarks.push(at("the numbers are read as a table of 3 columns, but may be Matrix Market coordinates \
                 that lack their `%%MatrixMarket` line"));
         }
-        match table.delimiter {
-            _ if table.declared => {}
-            Delimiter::Semicolon => {
-                remarks.extend(self.as_matlab(rows, cols).map(|cause| at(&cause)))
-            }
-            Delimiter::Comma if self.not_one_column => {}
-            Delimiter::Comma if self.leading_zero => {
-                return Err(at(&format!(
-                    "the commas may separate two columns or be decimal commas; {ONE_COLUMN}, else `sep=,`"
-                )));
-            }
-            Delimiter::Comma => remarks.push(at(&format!(
-                "the commas are taken to separate two columns; {ONE_COLUMN}"
-            ))),
-            Delimiter::Blanks | Delimiter::Bar => {}
+        if table.delimiter == Delimiter::Semicolon && !table.declared {
+            remarks.extend(self.as_matlab(rows, cols).map(|cause| at(&cause)));
         }
+        remarks.extend(self.grouping.settle(table, cols, false)?);
         Ok(())
     }
 

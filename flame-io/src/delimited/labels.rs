@@ -2,7 +2,6 @@
 
 use super::cells::{Delimiter, has_words, is_number};
 use super::display::r_index;
-use crate::error::Fault;
 use crate::number::is_missing;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -195,65 +194,3 @@ fn stands_over(header: &str, row: &str, cells: &[&str]) -> bool {
         && header.trim_end_matches([' ', '\\']).chars().count() == row.trim_end().chars().count()
         && cells[1..].iter().all(ends_word)
 }
-
-/// What the first column of a table looks like, while it is taken as data.
-#[derive(Default)]
-pub(super) struct FirstColumn {
-    first: Option<usize>,
-    rows: usize,
-    /// Some cell is not a whole number without a sign.
-    not_whole: bool,
-    /// Some cell is not one more than the cell above.
-    not_counting: bool,
-    /// Some other cell of the table has a fraction.
-    beside_fractions: bool,
-}
-
-impl FirstColumn {
-    pub fn see(&mut self, cells: &[&str]) {
-        if !self.not_whole {
-            match cells[0].parse::<usize>() {
-                Ok(index) => {
-                    let first = *self.first.get_or_insert(index);
-                    self.not_counting |= first > 1 || index != first + self.rows;
-                }
-                Err(_) => (self.not_whole, self.not_counting) = (true, true),
-            }
-        }
-        if !self.not_counting && !self.beside_fractions {
-            self.beside_fractions = cells.iter().any(|cell| cell.contains(['.', ',']));
-        }
-        self.rows += 1;
-    }
-
-    /// Whether the column is row names after all, and the warning that this verdict deserves.
-    pub fn settle(
-        &self,
-        labels: Labels,
-        headed: bool,
-        cols: usize,
-        line: usize,
-    ) -> (bool, Option<Fault>) {
-        let counts = !self.not_counting && self.rows > 1;
-        let is_likely = counts && (self.beside_fractions || self.rows != cols);
-        let is_index = is_likely && (headed || self.first == Some(0) && self.rows > 2);
-        let (is_names, warning) = match labels {
-            _ if self.not_whole || cols < 2 => (false, None),
-            Labels::Undecided(Names::Automatic) => (true, None),
-            Labels::Undecided(Names::Short) if is_likely => (true, None),
-            Labels::Undecided(Names::Short) if counts => (true, Some(DROPPED)),
-            Labels::Undecided(Names::Words) if is_likely => (true, Some(DROPPED)),
-            Labels::Undecided(names) if counts || names != Names::Title => (false, Some(KEPT)),
-            Labels::Absent if is_index => (false, Some(INDEX_KEPT)),
-            _ => (false, None),
-        };
-        (is_names, warning.map(|cause| Fault::at(line, cause)))
-    }
-}
-
-const DROPPED: &str = "the header is one cell short, so the first column is dropped as row names; \
-    if it is data, start the header with `#`";
-const KEPT: &str = "the first column is read as data, but the line above is one cell short, so it \
-    may be row names; delete it if so, or else start that line with `#`";
-const INDEX_KEPT: &str = "the first column is read as data, but it counts the rows, so it may be \
-    an index; if so, delete it or leave the header's first cell empty";

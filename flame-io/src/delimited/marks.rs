@@ -17,6 +17,8 @@ pub(super) struct Marks {
     open_point: Witness,
     /// The first cell such as `1,234`.
     open_comma: Witness,
+    /// Whether a cell such as `1,234.5` or `1.234.567` shows that thousands are grouped.
+    is_grouped: bool,
     pub complex: bool,
 }
 
@@ -26,6 +28,7 @@ impl Marks {
             slot.get_or_insert_with(|| (line, quote(cell)));
         };
         if self.needs_comma.is_some()
+            && (self.is_grouped || !cell.contains('.'))
             && let Some((_, complex)) = number::cell(cell, Mark::Comma)
         {
             self.complex |= complex;
@@ -33,7 +36,7 @@ impl Marks {
         }
         let with_point = number::cell(cell, Mark::Point);
         if let Some((_, complex)) = with_point
-            && (self.needs_point.is_some()
+            && (self.needs_point.is_some() && (self.is_grouped || !cell.contains(','))
                 || cell
                     .bytes()
                     .all(|byte| byte.is_ascii_digit() || byte == b'-'))
@@ -50,6 +53,8 @@ impl Marks {
             return Err(format!("in column {}, {cause}", col + 1));
         };
         self.complex |= complex;
+        self.is_grouped |= with_comma.is_none() && cell.contains(',')
+            || with_point.is_none() && cell.contains('.');
         match (with_point, with_comma) {
             (_, None) => witness(&mut self.needs_point),
             (None, _) => witness(&mut self.needs_comma),
@@ -68,9 +73,25 @@ impl Marks {
     pub fn settle(&self, delimiter: Delimiter, remarks: &mut Vec<Fault>) -> Result<Mark, Fault> {
         // Semicolons are what programs turn to where the comma is the decimal mark.
         let comma_expected = delimiter == Delimiter::Semicolon;
+        let decided = match (&self.needs_point, &self.needs_comma) {
+            (Some(sure), _) => Some((Mark::Point, sure, &self.open_comma, "comma", "point")),
+            (_, Some(sure)) => Some((Mark::Comma, sure, &self.open_point, "point", "comma")),
+            _ => None,
+        };
+        if let Some((mark, (sure_line, sure), open, sign, decimal)) = decided {
+            if let Some((line, cell)) = open.as_ref().filter(|_| !self.is_grouped) {
+                let cause = format!(
+                    "the {sign} in {cell} is taken to group thousands, since {sure} on line {sure_line} has a \
+                     decimal {decimal}; if it is a decimal {sign}, write all cells with the same mark"
+                );
+                // A spreadsheet that separates cells with commas quotes `"1,234"` as a matter of course.
+                let is_routine = (delimiter, mark) == (Delimiter::Comma, Mark::Point);
+                let remark = Fault::at(*line, cause);
+                remarks.push(if is_routine { remark.note() } else { remark });
+            }
+            return Ok(mark);
+        }
         match (&self.open_point, &self.open_comma) {
-            _ if self.needs_point.is_some() => Ok(Mark::Point),
-            _ if self.needs_comma.is_some() => Ok(Mark::Comma),
             (None, Some((line, cell))) if comma_expected => {
                 let cause = format!(
                     "the comma in {cell} is taken as a decimal comma, not as grouping thousands"

@@ -4,10 +4,13 @@
 mod cells;
 mod display;
 mod doubts;
+mod first_column;
+mod grouping;
 mod labels;
 mod marks;
 mod preamble;
 mod rows;
+mod tabs;
 
 use crate::error::Fault;
 use crate::lines::Open;
@@ -15,7 +18,8 @@ use crate::number::{self, Mark};
 use crate::{Complex64, Layout, Sink};
 pub(crate) use cells::{is_number, is_title};
 use doubts::Doubts;
-use labels::{FirstColumn, Labels};
+use first_column::FirstColumn;
+use labels::{Labels, Names};
 use marks::Marks;
 pub(crate) use preamble::LONGEST_PREAMBLE;
 use preamble::Table;
@@ -42,35 +46,41 @@ impl Survey {
         let extent = rows::walk(&table, &mut lines, &mut |row| {
             if row.first_col == 0 {
                 doubts.see(&row);
-                first_column.see(row.cells);
             }
+            first_column.see(&row);
             let mut cells = (usize::from(labelled)..).zip(row.cells);
             cells.try_for_each(|(col, cell)| marks.see(row.line, col, cell))
         })?;
-        if !labelled {
-            let (is_names, warning) = match extent.is_series {
-                true => (true, None),
-                false => {
-                    first_column.settle(table.labels, table.headed, extent.cols, table.first_line)
-                }
+        let (is_names, warning) = match extent.is_series {
+            true => (true, None),
+            false => first_column.settle(&table, extent.cols),
+        };
+        remarks.extend(warning.map(|cause| Fault::at(table.first_line, cause)));
+        if is_names && !labelled {
+            let is_weak = table.labels != Labels::Undecided(Names::Automatic);
+            remarks.extend(doubts.grouping.settle(&table, extent.cols, is_weak)?);
+        }
+        if is_names != labelled {
+            table.labels = if is_names {
+                Labels::Marked
+            } else {
+                Labels::Absent
             };
-            remarks.extend(warning);
-            if is_names {
-                (table.labels, table.headed) = (Labels::Marked, true);
-                return Self::of(table, open, remarks);
-            }
+            (table.headed, table.indented) = (is_names, None);
+            return Self::of(table, open, remarks);
         }
         doubts.settle(&table, &extent, &mut remarks)?;
         let mark = marks.settle(table.delimiter, &mut remarks)?;
         if let Some((line, power)) = table.scale {
             remarks.push(Fault::at(line, format!("every entry is multiplied by 1e{power}")).note());
         }
-        remarks.extend(lines.finish()?);
         let layout = Layout {
             rows: extent.rows,
             cols: extent.cols,
             complex: marks.complex,
         };
+        lines.check_size(layout)?;
+        remarks.extend(lines.finish()?);
         Ok(Self {
             table,
             layout,

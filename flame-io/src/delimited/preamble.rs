@@ -2,8 +2,11 @@
 
 use super::cells::{Delimiter, Filler, filler, has_words, is_number, is_rule};
 use super::display;
+use super::first_column::Indented;
 use super::labels::{Labels, ends_empty, numbers_columns};
+use super::tabs::gaps;
 use crate::error::{Fault, quote};
+use crate::heading::open_operation;
 use crate::lines::Lines;
 
 /// More lines of words than this are not a heading.
@@ -19,6 +22,12 @@ pub(super) struct Table {
     /// Whether the header names a further column, whose cells are empty.
     pub unfilled: bool,
     pub labels: Labels,
+    /// The header, if only its indent shows the first column to be names.
+    pub indented: Option<Indented>,
+    /// Whether tabs separate the cells.
+    pub has_tabs: bool,
+    /// Whether the line above the table has its tabs in the same places as the first row.
+    pub header_shares_gaps: bool,
     /// The number of cells in the first row, with its name.
     pub width: usize,
     /// The line of a common factor, and its power of ten.
@@ -78,6 +87,13 @@ pub(super) fn find_table(mut lines: Lines<'_>) -> Result<Table, Fault> {
         {
             return Err(fault);
         }
+        if let Some(fault) = (doubtful.iter())
+            .find_map(|(number, line)| Some(Fault::at(*number, open_operation(line)?)))
+        {
+            return Err(fault);
+        }
+        let header = preamble.last().map(|(_, header)| header.as_str());
+        let is_blanks = delimiter == Delimiter::Blanks;
         let is_as_wide = |(_, line): &Numbered| delimiter.cells(line).len() == width;
         return Ok(Table {
             first_line: number,
@@ -89,6 +105,10 @@ pub(super) fn find_table(mut lines: Lines<'_>) -> Result<Table, Fault> {
                     delimiter != Delimiter::Blanks && delimiter.cells(header).len() > width
                 }),
             labels,
+            indented: (header.filter(|_| is_blanks && header_lines == 1))
+                .and_then(|header| Indented::of(header, &line)),
+            has_tabs: is_blanks && line.trim().contains('\t'),
+            header_shares_gaps: header.is_some_and(|header| gaps(header).eq(gaps(&line))),
             width,
             scale,
             index_name: (preamble.pop().filter(|_| header_lines == 2))

@@ -4,9 +4,10 @@
 
 use super::cells::{Delimiter, Filler, filler, is_number};
 use super::display;
-use super::doubts::ONE_COLUMN;
+use super::grouping::ONE_COLUMN;
 use super::labels::{Labels, indent};
 use super::preamble::Table;
+use super::tabs;
 use crate::error::{Fault, quote};
 use crate::ledger::Fate;
 use crate::lines::{Line, Lines};
@@ -17,6 +18,10 @@ pub(super) struct Row<'a> {
     pub row: usize,
     pub first_col: usize,
     pub cells: &'a [&'a str],
+    /// The row's name, if it has one.
+    pub label: Option<&'a str>,
+    /// The whole line.
+    pub text: &'a str,
 }
 
 pub(super) type Visitor<'a> = dyn FnMut(Row<'_>) -> Result<(), String> + 'a;
@@ -64,6 +69,7 @@ pub(super) fn walk(
         is_series: false,
         is_over: false,
     };
+    lines.tabs_make_cells = table.has_tabs;
     let mut last = table.first_line;
     while let Some(line) = lines.next()? {
         last = line.number;
@@ -181,6 +187,8 @@ impl Walk<'_> {
                 row: self.rows,
                 first_col: self.first_col,
                 cells,
+                label: table.labels.are_present().then(|| all[0]),
+                text: line.text,
             })?;
             self.rows += 1;
         }
@@ -212,7 +220,7 @@ impl Walk<'_> {
         if self.table.delimiter != Delimiter::Blanks {
             return Ok(());
         }
-        let gaps = || line.split('\t').map(|cell| cell.trim().is_empty());
+        let gaps = || tabs::gaps(line);
         let first = self.first_gaps.get_or_insert_with(|| gaps().collect());
         if first.len() > 1 && !gaps().eq(first.iter().copied()) && gaps().count() == first.len() {
             let first = self.table.first_line;

@@ -5,6 +5,7 @@ mod shape;
 mod tokens;
 
 use crate::error::Fault;
+use crate::heading::open_operation;
 use crate::ledger::Fate;
 use crate::lines::Lines;
 use crate::number::parse_scalar;
@@ -103,6 +104,9 @@ pub(super) fn read(
     let mut parser = Parser::new(start.is_bare);
     while let Some(mut line) = lines.next()? {
         if line.number < start.line {
+            if let Some(cause) = open_operation(line.text) {
+                return Err(Fault::at(line.number, cause));
+            }
             line.skip(Fate::Heading);
             continue;
         }
@@ -130,6 +134,7 @@ pub(super) fn read(
             complex,
         },
     };
+    lines.check_size(layout)?;
     sink.begin(layout).map_err(Fault::new)?;
     for (k, &value) in literal.entries.iter().enumerate() {
         let value = if literal.turn == Some(shape::Turn::Adjoint) {

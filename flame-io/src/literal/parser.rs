@@ -45,6 +45,8 @@ pub(super) struct Parser {
     is_parted: bool,
     /// Whether the outermost list has been closed.
     is_closed: bool,
+    /// How many semicolons in a row have come since the last entry or list, and on which line.
+    semicolons: (usize, usize),
 }
 
 impl Parser {
@@ -59,6 +61,7 @@ impl Parser {
             last: Last::Opening,
             is_parted: true,
             is_closed: false,
+            semicolons: (0, 0),
         }
     }
 
@@ -129,6 +132,10 @@ impl Parser {
                 }
                 Token::Semicolon => {
                     self.literal.has_semicolons = true;
+                    self.semicolons = match self.semicolons {
+                        (count, at) if at == line.number || count > 1 => (count + 1, at),
+                        _ => (1, line.number),
+                    };
                     (self.last, self.is_parted) = (Last::Opening, true);
                 }
             }
@@ -195,7 +202,23 @@ impl Parser {
         Ok(())
     }
 
+    /// Julia starts a column with `;;`, and a layer with `;;;`. To MATLAB, both are one semicolon.
+    fn check_semicolons(&mut self, line: usize) -> Result<(), String> {
+        let (count, at) = std::mem::take(&mut self.semicolons);
+        // Julia does not allow `[1 2;; 3 4]` on one line.
+        let is_matlab = at == line
+            && (self.literal.has_blanks || self.literal.has_commas)
+            && !self.literal.is_nested;
+        match count {
+            _ if self.literal.is_bare => Ok(()),
+            2 if !is_matlab => Err("`;;` starts a column in Julia, and a row in MATLAB; write the matrix row by row, as in `[1 3; 2 4]`".to_owned()),
+            3.. => Err("`;;;` starts a third dimension in Julia, and a matrix has 2 dimensions".to_owned()),
+            _ => Ok(()),
+        }
+    }
+
     fn open(&mut self, bracket: char, line: usize) -> Result<(), String> {
+        self.check_semicolons(line)?;
         let literal = &mut self.literal;
         if self.depth == 0 && self.is_closed {
             // Lists on lines of their own are rows, as a loop prints them.
@@ -275,6 +298,7 @@ impl Parser {
     }
 
     fn entry(&mut self, word: &str, line: &Line<'_>) -> Result<(), String> {
+        self.check_semicolons(line.number)?;
         let literal = &mut self.literal;
         let (value, complex) = entry(word).ok_or_else(|| number::refusal(word))?;
         if literal.is_nested && self.depth == 1 {

@@ -3,6 +3,7 @@
 mod account;
 mod delimited;
 mod displays;
+mod doubts;
 mod literal;
 mod market;
 mod memory;
