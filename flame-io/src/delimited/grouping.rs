@@ -6,8 +6,9 @@ use super::rows::Row;
 use crate::error::{Fault, quote};
 use crate::number::{self, Mark};
 
-pub(super) const ONE_COLUMN: &str =
-    "if they are decimal commas or group thousands, put `sep=;` on the first line";
+pub(super) const ONE_COLUMN: &str = "if they are decimal commas, put `sep=;` on the first line";
+/// `sep=;` would turn `1,500` into 1.5.
+pub(super) const UNGROUP: &str = "; if they group thousands, save without grouping";
 
 #[derive(Default)]
 pub(super) struct Grouping {
@@ -74,15 +75,16 @@ impl Grouping {
         let at = |cause: String| Fault::at(table.first_line, cause);
         let row = &self.first_row;
         let is_grouped = !self.not_grouped && (self.uneven || self.leading_zero);
+        let ungroup = if self.not_grouped { "" } else { UNGROUP };
         Ok(match table.delimiter {
             _ if table.declared => None,
             Delimiter::Comma if !self.not_decimal && self.leading_zero => {
                 return Err(at(format!(
-                    "the commas may separate two columns or be decimal commas; {ONE_COLUMN}, else `sep=,`"
+                    "the commas may separate two columns or be decimal commas; {ONE_COLUMN}, else `sep=,`{ungroup}"
                 )));
             }
             Delimiter::Comma if !self.not_decimal => Some(at(format!(
-                "the commas are taken to separate two columns; {ONE_COLUMN}"
+                "the commas are taken to separate two columns; {ONE_COLUMN}{ungroup}"
             ))),
             Delimiter::Comma if is_grouped && (self.leading_zero || loses_first) => {
                 return Err(at(format!(

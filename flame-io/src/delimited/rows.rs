@@ -4,7 +4,7 @@
 
 use super::cells::{Delimiter, Filler, filler, is_number};
 use super::display;
-use super::grouping::ONE_COLUMN;
+use super::grouping::{ONE_COLUMN, UNGROUP};
 use super::labels::{Labels, indent};
 use super::preamble::Table;
 use super::tabs;
@@ -236,7 +236,7 @@ fn ragged(delimiter: Delimiter, cells: &[&str], wanted: usize, witness: usize) -
     let found = cells.len();
     let hint = match delimiter {
         Delimiter::Comma if found.max(wanted) == 2 => {
-            format!(" (commas separate the cells; {ONE_COLUMN})")
+            format!(" (commas separate the cells; {ONE_COLUMN}{UNGROUP})")
         }
         _ => format!(" ({} separate the cells)", delimiter.name()),
     };

@@ -18,6 +18,7 @@ fn doubts(text: &str, expected: &str, readings: [&str; 2]) {
 fn grouped_thousands_do_not_pass_for_columns() {
     let both = ["separate", "thousands"];
     doubts("1,500.25\n-4,300.5", "1 500.25; -4 300.5", both);
+    doubts("1,500\n2,300", "1 500; 2 300", both);
     doubts("1,234,567\n2,345,678", "1 234 567; 2 345 678", both);
     doubts("Sales\n7,500.25\n4,300.5", "7 500.25; 4 300.5", both);
     doubts("V1\n1,500.25\n2,300.5", "500.25; 300.5", both);
