@@ -58,7 +58,8 @@ impl Grade {
                 };
             }
         };
-        let report = flame_derive::check(&worksheet.text, &worksheet.stem);
+        let report =
+            flame_derive::check_among(&worksheet.text, &worksheet.stem, flame_worksheets::ALL);
         let mistake = |diagnostic| Mistake::new(diagnostic, &worksheet, answers);
         let block = |verdict: Verdict| BlockGrade {
             block: verdict.subject.heading(),
@@ -77,7 +78,7 @@ impl Grade {
             let posts = derivation.specification.posts.iter();
             grade.postcondition = posts.map(ToString::to_string).collect();
             grade.operation = Some(derivation.specification.name);
-            grade.notes = derivation.notes;
+            grade.notes = [derivation.notes, report.assumed].concat();
             let right = grade.mistakes().next().is_none();
             grade.right = right;
         }

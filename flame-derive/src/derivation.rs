@@ -33,6 +33,8 @@ pub struct Report {
     pub errors: Vec<Diagnostic>,
     /// A verdict on each of those blocks, in file order.
     pub verdicts: Vec<Verdict>,
+    /// What those verdicts take to be done before and after the written loops.
+    pub assumed: Vec<String>,
 }
 
 impl Report {
@@ -71,15 +73,26 @@ pub fn derive_variant(
     default_name: &str,
     variant: &str,
 ) -> Result<Derivation, Vec<Diagnostic>> {
-    analyse(source, default_name, Some(variant)).into_result()
+    analyse(source, default_name, Some(variant), &[]).into_result()
 }
 
 /// As [`derive()`], with a verdict on each of the worksheet's own blocks.
 pub fn check(source: &str, default_name: &str) -> Report {
-    analyse(source, default_name, None)
+    check_among(source, default_name, &[])
 }
 
-fn analyse(source: &str, default_name: &str, wanted: Option<&str>) -> Report {
+/// As [`check`], given the names and texts of well-known worksheets. A worksheet without an
+/// `operation` line may not call its operation by the name of one that plainly states another problem.
+pub fn check_among(source: &str, default_name: &str, known: &[(&str, &str)]) -> Report {
+    analyse(source, default_name, None, known)
+}
+
+fn analyse(
+    source: &str,
+    default_name: &str,
+    wanted: Option<&str>,
+    known: &[(&str, &str)],
+) -> Report {
     let mut errors = Vec::new();
     let sheet = syntax::parse(source, &mut errors);
     let outcome = Specification::new(&sheet, default_name, &mut errors)
@@ -92,7 +105,8 @@ fn analyse(source: &str, default_name: &str, wanted: Option<&str>) -> Report {
                 verdicts,
                 matches,
                 mut notes,
-            } = Checker::new(&found, &replayer).judge(&sheet);
+                assumed,
+            } = Checker::new(&found, &replayer).judge(&sheet, known);
             notes.extend(
                 found
                     .obstacles
@@ -119,13 +133,14 @@ fn analyse(source: &str, default_name: &str, wanted: Option<&str>) -> Report {
             {
                 replayer.replay(variant).map_err(|error| vec![error])?;
             }
-            Ok((derivation, verdicts))
+            Ok((derivation, verdicts, assumed))
         });
     match outcome {
-        Ok((derivation, verdicts)) => Report {
+        Ok((derivation, verdicts, assumed)) => Report {
             derivation: Some(derivation),
             errors: Vec::new(),
             verdicts,
+            assumed,
         },
         Err(mut errors) => {
             errors.sort_by_key(|error| error.span);
@@ -134,6 +149,7 @@ fn analyse(source: &str, default_name: &str, wanted: Option<&str>) -> Report {
                 derivation: None,
                 errors,
                 verdicts: Vec::new(),
+                assumed: Vec::new(),
             }
         }
     }

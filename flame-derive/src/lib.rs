@@ -64,7 +64,7 @@ pub mod rust;
 pub use algorithm::{Algorithm, Callee, Coefficient, Op, Root, Routine, Statement, Temporary};
 pub use check::{Subject, Verdict};
 pub use cost::{Cost, IterationCost, Polynomial};
-pub use derivation::{Derivation, Report, check, derive, derive_variant};
+pub use derivation::{Derivation, Report, check, check_among, derive, derive_variant};
 pub use diagnostic::{Diagnostic, Fault, Span, closest};
 pub use exact::Count;
 pub use form::Form;

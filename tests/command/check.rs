@@ -128,6 +128,21 @@ fn a_file_that_cannot_be_judged_does_not_stop_the_others() {
     assert_eq!((outcome.status, json!(faults)), (1, expected));
 }
 
+#[test]
+fn what_is_assumed_is_noted() {
+    let sandbox = Sandbox::new();
+    let product = "in A : m x n\nin x : n\nout y : m\npost y = A * x\nvariant v\n";
+    sandbox
+        .write("setup", format!("{product}update\npsi1 := psi1 + a1t * x"))
+        .write("name", format!("{product}update blocked\ny1 := lu(A1, x)"));
+    for format in ["text", "json"] {
+        let report = sandbox.flame(&format!("check setup name --format {format}"));
+        for note in ["`y := 0` before the loop", "states another problem"] {
+            assert!(report.stdout.contains(note), "{}", report.stdout);
+        }
+    }
+}
+
 /// The lines of a variant as `derive` prints them.
 fn written_back(variant: &Value) -> Vec<String> {
     let texts = |list: &Value, pointer: &str| -> Vec<String> {

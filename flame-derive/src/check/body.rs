@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::start::Start;
 use super::trials::Reference;
 use super::{Checker, are_derived, degree};
 use crate::algorithm::Blocks;
@@ -21,7 +22,7 @@ pub(super) struct Body<'a> {
     pub form: Form,
     pub layout: &'a Layout,
     pub reference: Rc<Reference>,
-    /// Runs at other sizes and block sizes, which right statements agree with too.
+    /// Runs at other sizes, block sizes and signs, which right statements agree with too.
     pub further: Vec<Rc<Reference>>,
     /// The degree of the statements, if it is too high for those runs to settle the matter.
     pub untried_degree: Option<usize>,
@@ -35,10 +36,13 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    pub fn new(reference: &Reference, stores: &[Matrix]) -> Memory {
+    /// The memory at the top of an iteration.
+    pub fn new(layout: &Layout, frame: &Frame, reference: &Reference, stores: &[Matrix]) -> Memory {
+        let mut stores = stores.to_vec();
+        layout.mark_unset_pivots(frame, &mut stores);
         Memory {
             instance: reference.instance.clone(),
-            stores: stores.to_vec(),
+            stores,
             temporaries: Vec::new(),
         }
     }
@@ -65,6 +69,9 @@ impl Checker<'_> {
                 Some(large) => body.further.push(large),
                 None => body.untried_degree = Some(degree),
             }
+            let formulas = section.lines.iter().map(|statement| &statement.value);
+            body.further
+                .extend(self.other_signs(index, form, formulas)?);
         }
         Ok(body)
     }
@@ -145,6 +152,7 @@ impl Body<'_> {
         statements
             .into_iter()
             .for_each(|statement| self.perform(statement, frame, &mut memory));
+        self.layout.clear_unset_pivots(&mut memory.stores);
         memory.stores
     }
 
@@ -155,12 +163,9 @@ impl Body<'_> {
         reference: &Reference,
         iteration: usize,
     ) -> Vec<Matrix> {
-        let memory = Memory::new(reference, &reference.states[iteration]);
-        self.run(
-            statements.iter().copied(),
-            &reference.frames[iteration],
-            memory,
-        )
+        let frame = &reference.frames[iteration];
+        let memory = Memory::new(self.layout, frame, reference, &reference.states[iteration]);
+        self.run(statements.iter().copied(), frame, memory)
     }
 
     /// An iteration that ends in a wrong state; by preference one in which no block is empty.
@@ -195,16 +200,21 @@ impl Body<'_> {
         &self,
         statements: &[Assignment],
         sweeps: &[Sweep],
+        start: Start,
         accepts: impl Fn(&Reference, &Frame, bool, &[Matrix]) -> bool,
     ) -> bool {
         self.references().all(|reference| {
             let (problem, sizes) = (&self.layout.problem, &reference.instance.sizes);
             let frames = Frame::iterations(problem, sweeps, sizes, reference.block_size);
-            let start = Some(reference.states[0].clone())
+            let start = Some(start.stores(problem, reference))
                 .filter(|stores| accepts(reference, &frames[0], false, stores));
             let step = |stores: Vec<Matrix>, frame: &Frame| {
-                Some(self.run(statements, frame, Memory::new(reference, &stores)))
-                    .filter(|stores| accepts(reference, frame, true, stores))
+                Some(self.run(
+                    statements,
+                    frame,
+                    Memory::new(self.layout, frame, reference, &stores),
+                ))
+                .filter(|stores| accepts(reference, frame, true, stores))
             };
             start
                 .and_then(|start| frames.iter().try_fold(start, step))

@@ -1,15 +1,12 @@
-//! Calls in a user's blocks: what the operation is called, whether the arguments fit, and whether the calls end.
+//! Calls in a user's blocks: whether the arguments fit, and whether the calls end.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use super::{Checker, formulas};
-use crate::algorithm::{Blocks, Routine};
-use crate::diagnostic::{Diagnostic, Fault, closest};
-use crate::notation::{Expr, ExprKind, Function};
+use crate::algorithm::Blocks;
+use crate::diagnostic::{Diagnostic, Fault};
+use crate::notation::{Expr, ExprKind};
 use crate::partition::Frame;
 use crate::problem::sizes::Length;
-use crate::syntax::Worksheet;
 
 /// Calls are followed from every size up to this one.
 const SIZES_UP_TO: usize = 3;
@@ -20,51 +17,6 @@ const VISITS_UP_TO: usize = 4_000;
 
 /// A call of the operation itself, with the length that it gives each dimension.
 pub(super) type OwnCall<'a> = (&'a Expr, Vec<Length>);
-
-impl Checker<'_> {
-    /// Without an `operation` line, the operation is known by the name that the worksheet calls it by,
-    /// so that no verdict depends on the name of a file. Returns that name.
-    pub(super) fn adopt_name(&mut self, sheet: &Worksheet) -> Option<String> {
-        let own = &self.routines[0].name;
-        let mut names: Vec<&str> = Vec::new();
-        for formula in formulas(sheet).into_iter().filter(|_| sheet.name.is_none()) {
-            formula.walk(&mut |expr| {
-                let ExprKind::Call(name, arguments) = &expr.kind else {
-                    return;
-                };
-                // A helper's name is the operation's and a suffix; the operation's own suffix is empty.
-                names.extend(self.routines.iter().rev().find_map(|routine| {
-                    let inputs = routine
-                        .problem()
-                        .stores
-                        .iter()
-                        .filter(|store| store.is_input());
-                    name.strip_suffix(routine.name.strip_prefix(own)?)
-                        .filter(|_| inputs.count() == arguments.len())
-                }));
-            });
-        }
-        let is_misspelt = |name: &&str| closest(name, Function::names()).is_some();
-        let name = names.into_iter().min_by_key(is_misspelt)?.to_owned();
-        let renamed = |routine: &Arc<Routine>| {
-            Arc::new(Routine {
-                name: routine.name.replacen(own, &name, 1),
-                ..Routine::clone(routine)
-            })
-        };
-        self.routines = self.routines.iter().map(renamed).collect();
-        Some(name)
-    }
-
-    /// A derived formula, with its calls under the names that this worksheet uses.
-    pub(super) fn in_own_names(&self, formula: Expr) -> Expr {
-        let ExprKind::Call(name, arguments) = formula.kind else {
-            return formula;
-        };
-        let derived = &self.found.variants[0].routine.name;
-        ExprKind::Call(name.replacen(derived, &self.routines[0].name, 1), arguments).into()
-    }
-}
 
 impl Blocks<'_> {
     pub(super) fn own_calls<'e>(&self, value: &'e Expr) -> Result<Vec<OwnCall<'e>>, Diagnostic> {

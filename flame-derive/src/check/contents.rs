@@ -49,10 +49,8 @@ impl Body<'_> {
         };
         let mut cells: Vec<Contents> = (0..tasks.pme.cells.len()).map(at_first).collect();
         let mut temporaries: Vec<(String, Option<Expr>)> = Vec::new();
-        let (frame, mut memory) = (
-            &reference.frames[iteration],
-            Memory::new(reference, &reference.states[iteration]),
-        );
+        let frame = &reference.frames[iteration];
+        let mut memory = Memory::new(self.layout, frame, reference, &reference.states[iteration]);
         for (index, statement) in statements.iter().enumerate() {
             let value = self
                 .in_values(&statement.value, &cells, &temporaries)

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::sides;
 use crate::notation::{Assignment, Expr, ExprKind, Function, Relation};
 use crate::partition::{Block, Layout};
 use crate::problem::Extent;
@@ -18,8 +19,7 @@ struct Degrees<'a> {
 
 pub(super) fn of_relations(layout: &Layout, lines: &[Relation]) -> usize {
     let degrees = Degrees::new(layout);
-    let sides = lines.iter().flat_map(|line| [&line.left, &line.right]);
-    sides.map(|side| degrees.of(side)).max().unwrap_or(0)
+    sides(lines).map(|side| degrees.of(side)).max().unwrap_or(0)
 }
 
 pub(super) fn of_statements(layout: &Layout, statements: &[Assignment]) -> usize {
@@ -60,9 +60,15 @@ impl<'a> Degrees<'a> {
                 None => self.temporaries.get(&symbol.text).copied().unwrap_or(0),
             },
             ExprKind::Product(_) | ExprKind::Quotient(..) => parts.fold(0, usize::saturating_add),
+            // A call multiplies its arguments together, and a long product may take one of them again.
+            ExprKind::Call(..) => {
+                let terms =
+                    (self.layout.problem.equations.iter()).flat_map(|equation| &equation.terms);
+                let again = terms.map(|term| term.chain.len().saturating_sub(2)).max();
+                parts.fold(again.unwrap_or(0), usize::saturating_add).max(1)
+            }
             // Each of these can make a triangle of blocks that are none.
             ExprKind::Function(Function::Read { .. }, _)
-            | ExprKind::Call(..)
             | ExprKind::Shared(..)
             | ExprKind::Part(..) => parts.fold(1, usize::max),
             _ => parts.fold(0, usize::max),

@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::invariant::holds;
+use super::start::blank_stores;
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::exact::{BLOCK_SIZE, Evaluator, Meaning};
 use crate::form::Form;
@@ -99,7 +100,11 @@ impl Checker<'_> {
                             line.right
                         ),
                     );
-                    let error = error.help("on the right a name means a value, not storage: an input's name means what it held on entry");
+                    let store = tasks.pme.equation(cell).store;
+                    let error = error.help(match blank_stores(&layout.problem).find(|&(id, _)| id == store) {
+                        Some((_, store)) => format!("`{}` is taken to start as the derived setup leaves it. It may start as zero instead, if the invariant says what all of it holds and the variant has an update that keeps it", store.name),
+                        None => "on the right a name means a value, not storage: an input's name means what it held on entry".to_owned(),
+                    });
                     return Ok(
                         error.answer(format!("by the PME it holds {}", listed(values, "or")))
                     );

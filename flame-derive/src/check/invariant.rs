@@ -2,8 +2,9 @@
 
 use super::infeasible::no_stage;
 use super::pme::disturbed;
-use super::trials::{Reference, too_high};
-use super::{Checker, are_derived, degree, furthest, updates};
+use super::start::Start;
+use super::trials::{Reference, sign_dependent, too_high};
+use super::{Checker, are_derived, degree, furthest, sides, updates};
 use crate::algorithm::Blocks;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Evaluator, Matrix, Meaning};
@@ -112,7 +113,7 @@ impl Checker<'_> {
                 index,
                 &*self.reference(index, Form::Blocked)?,
             ) {
-                return self.holds_for_large_blocks(section, index).map(|()| index);
+                return self.holds_in_other_runs(section, index).map(|()| index);
             }
         }
         let errors = readings.iter().map(|&(partitioning, example)| {
@@ -130,7 +131,7 @@ impl Checker<'_> {
         self.describes(lines, layout, &frame, &reference.states[1], reference)
     }
 
-    fn holds_for_large_blocks(
+    fn holds_in_other_runs(
         &self,
         section: &Section<Relation>,
         index: usize,
@@ -143,7 +144,18 @@ impl Checker<'_> {
         let large = (self.large_reference(index, Form::Blocked, degree)?)
             .ok_or_else(|| too_high(degree, section.heading))?;
         if self.describes_run(&section.lines, index, &large) {
-            return Ok(());
+            let signed = self.other_signs(index, Form::Blocked, sides(&section.lines))?;
+            if signed
+                .iter()
+                .all(|run| self.describes_run(&section.lines, index, run))
+            {
+                return Ok(());
+            }
+            return Err(sign_dependent(
+                Fault::WrongInvariant,
+                section.heading,
+                "this invariant is true",
+            ));
         }
         let message = format!(
             "this invariant is true only at some sizes: it is false when {} rows or columns are done",
@@ -208,12 +220,14 @@ impl Checker<'_> {
     }
 
     /// An invariant from another PME is right if the user's own loops keep it and end with the result.
-    pub(super) fn is_kept_by_its_updates(
+    /// Returns how they start, and the variant whose run they are compared with.
+    pub(super) fn kept_by_its_updates(
         &self,
         written: &WrittenVariant,
         section: &Section<Relation>,
-    ) -> bool {
-        let keeps = |index: usize, sweeps: &[Sweep]| {
+    ) -> Option<(Start, usize)> {
+        updates(written).next()?;
+        let keeps = |index: usize, sweeps: &[Sweep], start: Start| {
             updates(written).all(|(form, update)| {
                 let Ok(mut body) = self.body(update, form, index) else {
                     return false;
@@ -233,23 +247,24 @@ impl Checker<'_> {
                 let Ok(Some(large)) = self.large_reference(index, form, degree) else {
                     return false;
                 };
+                let Ok(signed) = self.other_signs(index, form, sides(&section.lines)) else {
+                    return false;
+                };
                 body.further.push(large);
-                body.untried_degree.is_none() && body.sweep(&update.lines, sweeps, holds_at)
+                body.further.extend(signed);
+                body.untried_degree.is_none() && body.sweep(&update.lines, sweeps, start, holds_at)
             })
         };
-        let is_kept = |(partitioning, _): (&std::sync::Arc<Partitioning>, usize)| {
-            self.variants_of(partitioning).next().is_some_and(|index| {
-                partitioning
-                    .split
-                    .directions()
-                    .iter()
-                    .any(|sweeps| keeps(index, sweeps))
+        self.readings(section)
+            .ok()?
+            .into_iter()
+            .find_map(|(partitioning, _)| {
+                let index = self.variants_of(partitioning).next()?;
+                let directions = partitioning.split.directions();
+                Start::those_of(&partitioning.layout().problem)
+                    .find(|&start| directions.iter().any(|sweeps| keeps(index, sweeps, start)))
+                    .map(|start| (start, index))
             })
-        };
-        updates(written).next().is_some()
-            && self
-                .readings(section)
-                .is_ok_and(|readings| readings.into_iter().any(is_kept))
     }
 }
 

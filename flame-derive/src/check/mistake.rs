@@ -3,6 +3,7 @@
 use super::body::Body;
 use super::contents::{Contents, Moment};
 use super::order::REPAIRS_UP_TO;
+use super::trials::sign_dependent;
 use super::update::indented;
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::notation::{Assignment, Expr, ExprKind, Function};
@@ -36,6 +37,14 @@ fn with_triangle(expr: &Expr, name: &Expr, triangle: &Expr) -> Option<Expr> {
         return Some(triangle.clone());
     }
     expr.try_map(|child| with_triangle(child, name, triangle))
+}
+
+/// A formula without the function, such as `tril`, that it is read through.
+fn unread(expr: &Expr) -> &Expr {
+    match &expr.kind {
+        ExprKind::Function(Function::Read { .. }, inner) => inner,
+        _ => expr,
+    }
 }
 
 impl Body<'_> {
@@ -73,16 +82,21 @@ impl Body<'_> {
         );
         let span = last_writer.map_or(section.heading, Assignment::span);
         let derived = format!("the derived update is{}", indented(self.derived()));
+        if reference.instance.signs.is_some() {
+            return Some(
+                sign_dependent(Fault::WrongUpdate, span, "this update is right").answer(derived),
+            );
+        }
         Some(Diagnostic::new(Fault::WrongUpdate, span, message).answer(derived))
     }
 
-    /// The mistake, if the update is right once one name is read as a triangle of its block.
+    /// The mistake, if the update is right once one name is read as a triangle of its block, or as another triangle.
     pub fn misread_block(&self, statements: &[Assignment]) -> Option<Diagnostic> {
         let mut names: Vec<(usize, &Expr)> = Vec::new();
         for (at, statement) in statements.iter().enumerate().take(REPAIRS_UP_TO) {
             statement.value.walk(&mut |expr| names.push((at, expr)));
         }
-        let on_diagonal = |(at, name)| Some((at, name, self.diagonal_block(name)?));
+        let on_diagonal = |(at, read)| Some((at, read, self.diagonal_block(unread(read))?));
         let mut blocks = names
             .into_iter()
             .filter_map(on_diagonal)
@@ -105,7 +119,7 @@ impl Body<'_> {
                     structure.stored().covers(region) && region.structure() != structure
                 })
                 .map(|region| {
-                    name.clone()
+                    unread(name).clone()
                         .apply(Function::reading(region.structure(), flavour))
                 })
                 .find(repairs)?;
@@ -114,9 +128,13 @@ impl Body<'_> {
                 Structure::Symmetric(_) => "the whole block, with its stored triangle mirrored",
                 _ => "all that is stored of the block",
             };
-            let message = format!(
-                "`{name}` here reads {whole}, but only a part of it holds the matrix that is meant"
-            );
+            let message = match &name.kind {
+                ExprKind::Function(Function::Read { structure, .. }, block) => format!(
+                    "`{name}` reads the {} of `{block}`, but another part of it holds the matrix that is meant",
+                    structure.stored().describe()
+                ),
+                _ => format!("`{name}` here reads {whole}, but only a part of it holds the matrix that is meant"),
+            };
             Some(
                 Diagnostic::new(Fault::WrongUpdate, name.span, message)
                     .answer(format!("write `{triangle}`")),

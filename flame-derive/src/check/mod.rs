@@ -9,25 +9,30 @@ mod infeasible;
 mod invariant;
 mod mirrors;
 mod mistake;
+mod naming;
 mod order;
+mod pivots;
 mod pme;
 mod restated;
 mod scope;
 mod stage;
+mod start;
 mod stored;
 mod trials;
 mod update;
 
 use std::sync::Arc;
 
+use start::Start;
 use trials::Trials;
+use update::Basis;
 
 use crate::algorithm::Routine;
 use crate::diagnostic::{Diagnostic, Fault, Span};
 use crate::exact::{Evaluator, Matrix, Replayer};
 use crate::form::Form;
 use crate::limits;
-use crate::notation::{Assignment, Expr};
+use crate::notation::{Assignment, Expr, Relation};
 use crate::partition::{Frame, Layout};
 use crate::search::{Found, Partitioning, Variant};
 use crate::syntax::{Section, Worksheet, WrittenVariant};
@@ -82,6 +87,8 @@ pub(crate) struct Judgement {
     /// For each written variant, the derived one with its invariant.
     pub matches: Vec<Option<usize>>,
     pub notes: Vec<String>,
+    /// What is taken to be done before and after the written loops.
+    pub assumed: Vec<String>,
 }
 
 pub(crate) struct Checker<'a> {
@@ -112,13 +119,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn judge(mut self, sheet: &Worksheet) -> Judgement {
-        let adopted = self.adopt_name(sheet);
+    /// `known` has the names and texts of other worksheets.
+    pub fn judge(mut self, sheet: &Worksheet, known: &[(&str, &str)]) -> Judgement {
+        let naming = self.adopt_name(sheet, known);
         let mut judgement = self.verdicts(sheet);
         self.blame_mirrors(sheet, &mut judgement.verdicts);
-        judgement.notes.extend(adopted.map(|name| {
-            format!("there is no `operation` line, so `{name}` is taken to be the operation itself")
-        }));
+        judgement.notes.extend(naming);
         judgement
     }
 
@@ -174,7 +180,11 @@ impl<'a> Checker<'a> {
             match self.invariant(invariant, &judgement.matches) {
                 Ok(index) => matched = Some(index),
                 Err(error) => {
-                    let is_kept = self.is_kept_by_its_updates(written, invariant);
+                    let kept = self.kept_by_its_updates(written, invariant);
+                    let is_kept = kept.is_some();
+                    judgement.assumed.extend(
+                        kept.and_then(|(start, index)| self.assumed(written, start, index)),
+                    );
                     say(
                         Subject::Invariant,
                         invariant.heading,
@@ -197,12 +207,28 @@ impl<'a> Checker<'a> {
         for (form, section) in updates(written) {
             let index = matched.map_or_else(|| self.nearest(section, form), Ok);
             let outcome = index.and_then(|index| {
-                self.update(section, form, index, written.invariant.is_some())
+                let basis = match (&written.invariant, matched) {
+                    (Some(_), _) => Basis::Stated,
+                    (None, Some(_)) => Basis::OtherUpdate,
+                    (None, None) => Basis::Nearest,
+                };
+                self.update(section, form, index, basis)
                     .map(|()| matched = Some(index))
             });
             say(Subject::Update { form }, section.heading, outcome);
         }
+        judgement
+            .assumed
+            .extend(matched.and_then(|index| self.assumed(written, Start::Derived, index)));
         matched
+    }
+
+    fn assumed(&self, written: &WrittenVariant, start: Start, index: usize) -> Option<String> {
+        let (form, _) = updates(written).next()?;
+        start.note(
+            &written.name.text,
+            self.found.variants[index].routine.form(form),
+        )
     }
 
     fn variants_of<'s>(
@@ -280,6 +306,10 @@ fn updates(written: &WrittenVariant) -> impl Iterator<Item = (Form, &Section<Ass
     ]
     .into_iter()
     .filter_map(|(form, section)| Some((form, section.as_ref()?)))
+}
+
+fn sides(lines: &[Relation]) -> impl Iterator<Item = &Expr> {
+    lines.iter().flat_map(|line| [&line.left, &line.right])
 }
 
 /// Both sides of every equation in a worksheet's own blocks, and the right side of every statement.

@@ -1,8 +1,8 @@
 //! A user's PME: every equation is true, and every block of a result has one.
 
 use super::independence::open_cell;
-use super::trials::{telling_order, too_high};
-use super::{Checker, are_derived, degree, furthest};
+use super::trials::{sign_dependent, telling_order, too_high};
+use super::{Checker, are_derived, degree, furthest, sides};
 use crate::algorithm::Blocks;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Element, Evaluator, Matrix, Meaning};
@@ -107,6 +107,28 @@ impl Checker<'_> {
             return Err(nearest.into_iter().fold(error, |error, derived| {
                 error.answer(format!("the right equation is `{derived}`"))
             }));
+        }
+        for run in self.other_signs(example, Form::Blocked, sides(&section.lines))? {
+            let (instance, frame) = (
+                &run.instance,
+                layout.halves(&run.instance.sizes, BLOCK_SIZE),
+            );
+            let earlier = instance.values_at(&layout.problem, layout.pivots_done(&frame));
+            let is_false = |line: &&Relation| {
+                ([&*earlier, &instance.values].iter()).all(|values| {
+                    !is_true(
+                        &self.evaluator(layout, &frame, &instance.last, values),
+                        line,
+                    )
+                })
+            };
+            if let Some(line) = section.lines.iter().find(is_false) {
+                return Err(sign_dependent(
+                    Fault::WrongPme,
+                    line.span(),
+                    "this equation is true",
+                ));
+            }
         }
         if section
             .lines

@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use super::Checker;
 use crate::diagnostic::{Diagnostic, Fault, Span};
-use crate::exact::{BLOCK_SIZE, Instance, Matrix, Trace};
+use crate::exact::{BLOCK_SIZE, Instance, Matrix, Signs, Trace};
 use crate::form::Form;
+use crate::notation::{Expr, ExprKind, Function};
 use crate::partition::Frame;
 
 /// Work of a higher degree would need matrices that are too large to try.
@@ -23,8 +24,8 @@ pub(super) struct Reference {
     pub states: Vec<Vec<Matrix>>,
 }
 
-/// A variant, the sizes and the block size.
-type Run = (usize, Vec<usize>, usize);
+/// A variant, the sizes, the block size and the draw of the inputs.
+type Run = (usize, Vec<usize>, usize, Option<Signs>);
 
 #[derive(Default)]
 pub(super) struct Trials {
@@ -46,6 +47,15 @@ pub(super) fn too_high(degree: usize, span: Span) -> Diagnostic {
         .help("write an inverse as `inv(X)`, not as a series")
 }
 
+/// The mistake of a block that fails only in one of the runs with other signs.
+pub(super) fn sign_dependent(fault: Fault, span: Span, what: &str) -> Diagnostic {
+    let message = format!(
+        "{what} only for some inputs: it depends on the sign of a number that the exercise leaves free"
+    );
+    Diagnostic::new(fault, span, message)
+        .help("for a negative x, `sqrt(x)` is not real and `sqrt(x * x)` is -x")
+}
+
 impl Checker<'_> {
     fn usual_sizes(&self, index: usize, form: Form) -> Vec<usize> {
         let variant = &self.found.variants[index];
@@ -63,7 +73,32 @@ impl Checker<'_> {
     /// The run that all work is compared with first, and that mistakes are explained by.
     pub(super) fn reference(&self, index: usize, form: Form) -> Result<Rc<Reference>, Diagnostic> {
         let block_size = if form.is_blocked() { BLOCK_SIZE } else { 1 };
-        self.run(index, &self.usual_sizes(index, form), block_size)
+        self.run(index, &self.usual_sizes(index, form), block_size, None)
+    }
+
+    /// Runs on inputs of other signs, if these formulas take a square root. Nothing else can tell
+    /// a sign, so without one a single draw stands for all.
+    pub(super) fn other_signs<'e>(
+        &self,
+        index: usize,
+        form: Form,
+        formulas: impl IntoIterator<Item = &'e Expr>,
+    ) -> Result<Vec<Rc<Reference>>, Diagnostic> {
+        let mut has_root = false;
+        for formula in formulas {
+            formula.walk(&mut |expr| {
+                has_root |= matches!(expr.kind, ExprKind::Function(Function::Sqrt, _))
+            });
+        }
+        let sizes = self.usual_sizes(index, form);
+        (Signs::all().filter(|_| has_root))
+            .map(|signs| self.run(index, &sizes, form.pick(1, BLOCK_SIZE), Some(signs)))
+            // The exercise itself may have no solution with these signs.
+            .filter(|run| {
+                !run.as_ref()
+                    .is_err_and(|error| error.fault != Fault::Internal)
+            })
+            .collect()
     }
 
     /// Runs with other block sizes, from 1 to one that takes everything at once.
@@ -72,7 +107,7 @@ impl Checker<'_> {
         let largest = sizes.iter().copied().max().unwrap_or(1);
         [1, 2, 5, largest]
             .into_iter()
-            .map(|block_size| self.run(index, &sizes, block_size))
+            .map(|block_size| self.run(index, &sizes, block_size, None))
             .collect()
     }
 
@@ -117,7 +152,7 @@ impl Checker<'_> {
             1
         };
         self.large_instance(index, form, degree)?
-            .map(|instance| self.run(index, &instance.sizes, block_size))
+            .map(|instance| self.run(index, &instance.sizes, block_size, None))
             .transpose()
     }
 
@@ -128,13 +163,14 @@ impl Checker<'_> {
         index: usize,
         sizes: &[usize],
         block_size: usize,
+        signs: Option<Signs>,
     ) -> Result<Rc<Reference>, Diagnostic> {
-        let key = (index, sizes.to_vec(), block_size);
+        let key = (index, sizes.to_vec(), block_size, signs);
         if let Some(known) = self.trials.references.borrow().get(&key) {
             return Ok(known.clone());
         }
         let variant = &self.found.variants[index];
-        let instance = self.replayer.instance(variant, sizes)?;
+        let instance = self.replayer.signed_instance(variant, sizes, signs)?;
         let (problem, sweeps) = (variant.routine.problem(), &variant.invariant.sweeps);
         let frames = Frame::iterations(problem, sweeps, sizes, block_size);
         let states = if block_size == 1 {
@@ -146,7 +182,7 @@ impl Checker<'_> {
                 .map_err(stops)?
                 .states
         } else {
-            let all = &self.run(index, sizes, 1)?.states;
+            let all = &self.run(index, sizes, 1, signs)?.states;
             (0..=frames.len())
                 .map(|iteration| all[(iteration * block_size).min(all.len() - 1)].clone())
                 .collect()

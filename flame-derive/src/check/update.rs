@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::Checker;
 use super::body::Body;
 use super::order::REPAIRS_UP_TO;
+use super::start::Start;
 use super::trials::{Reference, too_high};
 use crate::algorithm::{Algorithm, Blocks};
-use crate::diagnostic::{Diagnostic, Fault};
+use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::exact::Matrix;
 use crate::form::Form;
 use crate::notation::{Assignment, Expr};
@@ -15,6 +16,17 @@ use crate::partition::{Place, Target};
 use crate::search::Partitioning;
 use crate::structure::Region;
 use crate::syntax::Section;
+
+/// Where the invariant comes from that an update is held to.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Basis {
+    /// The user has written it.
+    Stated,
+    /// The variant's unblocked update keeps it.
+    OtherUpdate,
+    /// It is only the nearest.
+    Nearest,
+}
 
 pub(super) fn indented<T: std::fmt::Display>(lines: impl IntoIterator<Item = T>) -> String {
     lines
@@ -60,13 +72,12 @@ impl Checker<'_> {
         Ok(nearest.1)
     }
 
-    /// `is_stated` says that the variant's invariant is the user's own, and not just the nearest.
     pub(super) fn update(
         &self,
         section: &Section<Assignment>,
         form: Form,
         index: usize,
-        is_stated: bool,
+        basis: Basis,
     ) -> Result<(), Diagnostic> {
         let body = self.body(section, form, index)?;
         let statements: Vec<&Assignment> = section.lines.iter().collect();
@@ -77,15 +88,23 @@ impl Checker<'_> {
                 (None, None) => Ok(()),
             };
         };
-        if let Some(error) = body.misread_block(&section.lines) {
+        if let Some(error) = body
+            .misread_block(&section.lines)
+            .or_else(|| body.one_too_many(&section.lines))
+        {
             return Err(error);
         }
         let wrong = body.wrong_blocks(&statements, &body.reference, iteration);
         let first = *wrong
             .first()
             .ok_or_else(|| self.replayer.internal("a wrong update has no wrong block"))?;
+        let wrong_order = || body.wrong_order(&section.lines, &body.name(first).to_string());
         if let Some(missing) = body.one_missing(&section.lines, first) {
-            return Err(body.wrong_value(section, iteration, first, Some(missing)));
+            let is_written =
+                (section.lines.iter()).any(|own| own.to_string() == missing.to_string());
+            return Err((is_written.then(wrong_order).flatten())
+                .or_else(|| body.one_replaced(&section.lines, &missing))
+                .unwrap_or_else(|| body.wrong_value(section, iteration, first, Some(missing))));
         }
         if body
             .variant
@@ -93,12 +112,13 @@ impl Checker<'_> {
             .split
             .directions()
             .iter()
-            .any(|sweeps| body.sweep(&section.lines, sweeps, |_, _, _, _| true))
+            .any(|sweeps| body.sweep(&section.lines, sweeps, Start::Derived, |_, _, _, _| true))
         {
-            return Err(self.other_invariant(section, &body, is_stated));
+            return Err(self.other_invariant(section, &body, basis));
         }
-        Err(body
-            .wrong_order(&section.lines, &body.name(first).to_string())
+        Err(wrong_order()
+            .or_else(|| body.unapplied_pivots(section))
+            .or_else(|| Some(body.unset_pivots(&section.lines)?.1))
             .unwrap_or_else(|| body.wrong_value(section, iteration, first, None)))
     }
 
@@ -106,10 +126,10 @@ impl Checker<'_> {
         &self,
         section: &Section<Assignment>,
         body: &Body<'_>,
-        is_stated: bool,
+        basis: Basis,
     ) -> Diagnostic {
         let name = &self.routines[0].name;
-        if !is_stated {
+        if basis == Basis::Nearest {
             let message = format!(
                 "this loop does compute `{name}`, but it keeps none of the derived invariants"
             );
@@ -125,14 +145,20 @@ impl Checker<'_> {
             .variants_of(&body.variant.partitioning)
             .find(is_kept)
             .map(|index| &self.found.variants[index]);
-        let message = format!(
-            "this loop does compute `{name}`, but it keeps the invariant of another variant, not the one stated"
+        let (keeps, which) = match basis {
+            Basis::Stated => (
+                "the invariant of another variant, not the one stated",
+                "the stated invariant",
+            ),
+            _ => (
+                "another invariant than the unblocked update of the same variant",
+                "the invariant of the unblocked one",
+            ),
+        };
+        let message = format!("this loop does compute `{name}`, but it keeps {keeps}");
+        let error = Diagnostic::new(Fault::OtherInvariant, section.heading, message).answer(
+            format!("the update for {which} is{}", indented(body.derived())),
         );
-        let error =
-            Diagnostic::new(Fault::OtherInvariant, section.heading, message).answer(format!(
-                "the update for the stated invariant is{}",
-                indented(body.derived())
-            ));
         kept.into_iter().fold(error, |error, kept| {
             error.help(format!(
                 "{}, it keeps{}",
@@ -223,6 +249,55 @@ impl Body<'_> {
                 .rposition(|statement| self.writes(statement, target))
         });
         targets
+    }
+
+    /// The mistake, if the update is right without a statement that reads unset pivots, or that repeats another.
+    fn one_too_many(&self, statements: &[Assignment]) -> Option<Diagnostic> {
+        let texts: Vec<String> = statements
+            .iter()
+            .take(REPAIRS_UP_TO)
+            .map(ToString::to_string)
+            .collect();
+        let doubled = (texts.iter().enumerate().rev())
+            .filter(|(_, text)| texts.iter().filter(|other| other == text).count() > 1)
+            .map(|(at, text)| {
+                let message = format!("this statement is doubled: `{text}` is done once too often");
+                (
+                    at,
+                    Diagnostic::new(Fault::WrongUpdate, statements[at].span(), message),
+                )
+            });
+        let is_right_without = |at: usize| {
+            self.is_right(
+                &statements[..at]
+                    .iter()
+                    .chain(&statements[at + 1..])
+                    .collect::<Vec<_>>(),
+            )
+        };
+        (self.unset_pivots(statements).into_iter().chain(doubled))
+            .find(|&(at, _)| is_right_without(at))
+            .map(|(_, error)| error.answer("leave this statement out"))
+    }
+
+    /// The mistake, if the update is right with `right` in the place of a statement with the same targets.
+    fn one_replaced(&self, statements: &[Assignment], right: &Assignment) -> Option<Diagnostic> {
+        let targets = |statement: &Assignment| listed(&statement.targets, "and");
+        let repairs = |&at: &usize| {
+            let mut repaired: Vec<&Assignment> = statements.iter().collect();
+            repaired[at] = right;
+            targets(&statements[at]) == targets(right) && self.is_right(&repaired)
+        };
+        let wrong = &statements[(0..statements.len().min(REPAIRS_UP_TO)).find(repairs)?];
+        let message = format!(
+            "this update is wrong: `{}` is not the value that {} must get here",
+            wrong.value,
+            targets(wrong)
+        );
+        Some(
+            Diagnostic::new(Fault::WrongUpdate, wrong.span(), message)
+                .answer(format!("write `{right}`")),
+        )
     }
 
     /// A derived statement that makes the update right if it is added.

@@ -5,6 +5,7 @@ use crate::algorithm::{Routine, block_of};
 use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function};
 use crate::partition::{Frame, Layout, Named};
+use crate::problem::sizes::spread_over_squares;
 use crate::problem::{Access, Store, StoreId};
 use crate::structure::{Flavour, Region};
 
@@ -378,15 +379,27 @@ impl Evaluator<'_> {
 }
 
 fn joined(rows: Vec<Vec<Datum>>) -> Result<Matrix, Failure> {
-    let extent =
-        |sizes: &mut dyn Iterator<Item = Option<usize>>| sizes.flatten().next().unwrap_or(1);
-    let heights: Vec<usize> = rows
-        .iter()
-        .map(|row| extent(&mut row.iter().map(|entry| Some(entry.size()?.0))))
-        .collect();
-    let widths: Vec<usize> = (0..rows[0].len())
-        .map(|column| extent(&mut rows.iter().map(|row| Some(row.get(column)?.size()?.1))))
-        .collect();
+    let (mut heights, mut widths) = (vec![None; rows.len()], vec![None; rows[0].len()]);
+    let mut squares = Vec::new();
+    for (row, entries) in rows.iter().enumerate() {
+        for (column, entry) in entries.iter().enumerate().take(widths.len()) {
+            match entry {
+                Datum::Matrix(matrix) => {
+                    heights[row].get_or_insert(matrix.rows);
+                    widths[column].get_or_insert(matrix.columns);
+                }
+                Datum::Identity(Element::ZERO) => {}
+                _ => squares.push((row, column)),
+            }
+        }
+    }
+    spread_over_squares(&squares, &mut heights, &mut widths);
+    let [heights, widths]: [Vec<usize>; 2] = [heights, widths].map(|lengths| {
+        lengths
+            .into_iter()
+            .map(|length| length.unwrap_or(1))
+            .collect()
+    });
     let mut whole = Matrix::zeros((heights.iter().sum(), widths.iter().sum()));
     let mut top = 0;
     for (row, &height) in rows.into_iter().zip(&heights) {

@@ -98,6 +98,11 @@ impl Element {
         Some(self.power((PRIME + 1) / 4)).filter(|&root| self.im == 0 && root * root == self)
     }
 
+    /// Whether it is the root of its own square. Of a number and its negative, just one is.
+    pub fn is_positive(self) -> bool {
+        (self * self).root(false) == Ok(self)
+    }
+
     /// One of the square roots, always the same; with `real`, only a real one will do.
     pub fn root(self, real: bool) -> Result<Element, Failure> {
         let complex = || {
@@ -174,6 +179,10 @@ impl Mul for Element {
 pub(crate) struct Draws(u64);
 
 impl Draws {
+    pub fn seeded(seed: u64) -> Draws {
+        Draws(seed)
+    }
+
     fn word(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);

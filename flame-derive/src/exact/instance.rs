@@ -14,9 +14,32 @@ use crate::structure::{Flavour, Region, Side, Structure};
 /// Half the numbers have no square root, so inputs that cannot be planted are drawn until all roots exist.
 const DRAWS: usize = 20_000;
 
+/// A draw of inputs other than the usual one. Its bits say, in turn, which scalar inputs are negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Signs(u8);
+
+impl Signs {
+    const BITS: usize = 3;
+
+    pub fn all() -> impl Iterator<Item = Signs> {
+        (0..1 << Signs::BITS).map(Signs)
+    }
+
+    fn impose(self, problem: &Problem, values: &mut [Matrix]) {
+        let scalars = (problem.values.iter().zip(values))
+            .filter(|(value, _)| value.known && value.is_scalar());
+        for (bit, (_, scalar)) in scalars.take(Signs::BITS).enumerate() {
+            if scalar[(0, 0)].is_positive() == (self.0 >> bit & 1 == 1) {
+                scalar[(0, 0)] = -scalar[(0, 0)];
+            }
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Instance {
     pub sizes: Vec<usize>,
+    pub signs: Option<Signs>,
     /// The stores on entry, with junk wherever nothing is stored.
     pub initial: Vec<Matrix>,
     /// The stores on exit.
@@ -31,18 +54,23 @@ impl Instance {
         specification: &Specification,
         routine: &Routine,
         sizes: &[usize],
+        signs: Option<Signs>,
     ) -> Result<Instance, Diagnostic> {
         let problem = routine.problem();
         let wrong = |fault: Fault, message: &str| {
             Diagnostic::new(fault, specification.posts[0].span(), message)
         };
-        let (mut draws, program) = (Draws::default(), Program::of(routine, Form::Unblocked));
+        let mut draws = signs.map_or_else(Draws::default, |signs| {
+            Draws::seeded(u64::from(signs.0) + 1)
+        });
+        let program = Program::of(routine, Form::Unblocked);
         let mut attempt = || {
-            let (values, initial) = draw(problem, &Frame::uncut(sizes), &mut draws)?;
+            let (values, initial) = draw(problem, &Frame::uncut(sizes), signs, &mut draws)?;
             let mut last = initial.clone();
             Machine::new(1).run(&program, &mut last, &mut drop)?;
             Ok(Instance {
                 sizes: sizes.to_vec(),
+                signs,
                 initial,
                 last,
                 values,
@@ -176,6 +204,7 @@ impl Instance {
 fn draw(
     problem: &Problem,
     frame: &Frame,
+    signs: Option<Signs>,
     draws: &mut Draws,
 ) -> Result<(Vec<Matrix>, Vec<Matrix>), Failure> {
     let real = problem.flavour == Flavour::Real;
@@ -189,6 +218,9 @@ fn draw(
         .read_as(value.structure, problem.flavour.conjugates())
     };
     let mut values: Vec<Matrix> = problem.values.iter().map(random).collect();
+    if let Some(signs) = signs {
+        signs.impose(problem, &mut values);
+    }
     for equation in &problem.equations {
         plant(problem, equation, frame, &mut values)?;
     }

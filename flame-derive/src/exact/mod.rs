@@ -10,7 +10,7 @@ mod replay;
 
 pub(crate) use evaluate::{Datum, Evaluator, Meaning};
 pub(crate) use field::Element;
-pub(crate) use instance::Instance;
+pub(crate) use instance::{Instance, Signs};
 pub use machine::Count;
 pub(crate) use machine::Machine;
 pub(crate) use matrix::Matrix;

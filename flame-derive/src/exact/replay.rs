@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::machine::conforms;
-use super::{Count, Evaluator, Failure, Instance, Machine, Matrix, Meaning};
+use super::{Count, Evaluator, Failure, Instance, Machine, Matrix, Meaning, Signs};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::form::Form;
 use crate::notation::Relation;
@@ -103,16 +103,27 @@ impl<'a> Replayer<'a> {
 
     /// The instance of these sizes that all variants of the same problem share.
     pub fn instance(&self, variant: &Variant, sizes: &[usize]) -> Result<Rc<Instance>, Diagnostic> {
+        self.signed_instance(variant, sizes, None)
+    }
+
+    pub fn signed_instance(
+        &self,
+        variant: &Variant,
+        sizes: &[usize],
+        signs: Option<Signs>,
+    ) -> Result<Rc<Instance>, Diagnostic> {
         let problem = variant.partitioning.split.problem();
-        if let Some((_, known)) = self
-            .instances
-            .borrow()
-            .iter()
-            .find(|(own, known)| Arc::ptr_eq(own, problem) && known.sizes == sizes)
-        {
+        if let Some((_, known)) = self.instances.borrow().iter().find(|(own, known)| {
+            Arc::ptr_eq(own, problem) && known.sizes == sizes && known.signs == signs
+        }) {
             return Ok(known.clone());
         }
-        let instance = Rc::new(Instance::new(self.specification, &variant.routine, sizes)?);
+        let instance = Rc::new(Instance::new(
+            self.specification,
+            &variant.routine,
+            sizes,
+            signs,
+        )?);
         self.instances
             .borrow_mut()
             .push((problem.clone(), instance.clone()));

@@ -227,19 +227,23 @@ fn grid(
     let ragged = || mismatch(expr, format!("the blocks of `{expr}` do not line up"));
     let mut heights: Vec<Option<Length>> = vec![None; rows.len()];
     let mut widths: Vec<Option<Length>> = vec![None; rows[0].len()];
-    let mut pivots = 0;
-    for (row, height) in rows.iter().zip(&mut heights) {
+    let (mut pivots, mut squares) = (0, Vec::new());
+    for (at, (row, height)) in rows.iter().zip(&mut heights).enumerate() {
         if row.len() != widths.len() {
             return Err(ragged());
         }
-        for (entry, width) in row.iter().zip(&mut widths) {
+        for (column, (entry, width)) in row.iter().zip(&mut widths).enumerate() {
             let (own_height, own_width) = match scope.shape(entry)? {
                 Shape::Matrix(rows, columns) => (rows, columns),
                 Shape::Pivots(length) => {
                     pivots += 1;
                     (length, vec![Extent::One])
                 }
-                Shape::Zero | Shape::Square => continue,
+                Shape::Zero => continue,
+                Shape::Square => {
+                    squares.push((at, column));
+                    continue;
+                }
             };
             if *height.get_or_insert(own_height.clone()) != own_height
                 || *width.get_or_insert(own_width.clone()) != own_width
@@ -247,6 +251,19 @@ fn grid(
                 return Err(ragged());
             }
         }
+    }
+    spread_over_squares(&squares, &mut heights, &mut widths);
+    if squares
+        .iter()
+        .any(|&(row, column)| heights[row] != widths[column])
+    {
+        return Err(ragged());
+    }
+    if heights.iter().chain(&widths).any(Option::is_none) {
+        return Err(mismatch(
+            expr,
+            format!("`{expr}` does not say how large all its blocks are"),
+        ));
     }
     let total = |parts: Vec<Option<Length>>| {
         let mut sum: Length = parts.into_iter().collect::<Option<Vec<_>>>()?.concat();
@@ -259,5 +276,19 @@ fn grid(
             Ok(Shape::Pivots(height))
         }
         _ => Err(ragged()),
+    }
+}
+
+/// Gives the row of each square entry of a grid the length of its column, or the reverse, where just one is known.
+pub(crate) fn spread_over_squares<T: Clone>(
+    squares: &[(usize, usize)],
+    heights: &mut [Option<T>],
+    widths: &mut [Option<T>],
+) {
+    while let Some(&(row, column)) =
+        (squares.iter()).find(|&&(row, column)| heights[row].is_some() != widths[column].is_some())
+    {
+        let order = heights[row].take().or(widths[column].take());
+        (heights[row], widths[column]) = (order.clone(), order);
     }
 }

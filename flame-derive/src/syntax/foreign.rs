@@ -20,15 +20,21 @@ pub(super) struct Tally {
 impl Tally {
     pub fn count(&mut self, line: &Line, is_read: bool, is_in_block: bool) {
         let word = line.first_word().to_lowercase();
-        let is_exercise = match word.as_str() {
-            "in" | "out" | "inout" => line.text.contains(':'),
-            "post" => line.text.contains('='),
-            _ => false,
-        };
+        let rest = line.text[line.first_word().len()..].trim_start();
+        // A program may have a variable with the name of a keyword: `in = 3`, `out(1:3) = 0`.
+        let is_variable =
+            rest.starts_with(['=', '<', '.', '[']) || (word != "post" && rest.starts_with('('));
+        let has_keyword = KEYWORDS.contains(&word.as_str()) && (is_read || !is_variable);
+        let is_exercise = has_keyword
+            && match word.as_str() {
+                "in" | "out" | "inout" => rest.contains(':'),
+                "post" => rest.contains('='),
+                _ => false,
+            };
         self.has_exercise |= is_exercise;
-        if is_exercise || (is_read && (is_in_block || KEYWORDS.contains(&word.as_str()))) {
+        if is_exercise || (is_read && (is_in_block || has_keyword)) {
             self.statements += 1;
-        } else if !is_read && !is_in_block && !KEYWORDS.contains(&word.as_str()) {
+        } else if !is_read && !is_in_block && !has_keyword {
             self.strays.push(line.whole());
         }
     }

@@ -1,11 +1,13 @@
 //! The engine through its public interface: a worksheet goes in, and text is compared.
 
+mod assumptions;
 mod catalogue;
 mod checking;
 mod cost;
 mod damage;
 mod language;
 mod limits;
+mod messages;
 mod program;
 mod refusals;
 mod stages;

@@ -339,6 +339,8 @@ fn a_file_of_another_kind_gets_one_message() {
         "function A = f(A)\n  n = size(A, 1);\n  A = A * A\nend",
         "{\"operation\": \"lu\"}",
         "#include <stdio.h>\nint main(void) {\n  return 0;\n}",
+        "in = 3;\nout = in + 1;\nfor i=1:3\n x(i)=2;\nend",
+        "out(1:3) = 0\npost = 2",
         &listing,
     ] {
         let errors = errors(text);

@@ -124,7 +124,7 @@ impl Trial {
             let is_hermitian = conjugates && matches!(store.structure, Structure::Symmetric(_));
             let has_real_diagonal = is_hermitian || problem.real_inputs().contains(&id);
             Matrix::new(size(store.rows, store.columns), |i, j| {
-                match store.pivots || store.access == Access::Workspace {
+                match store.access == Access::Workspace {
                     true => ZERO,
                     false => random
                         .number(problem.flavour == Flavour::Real || (i == j && has_real_diagonal)),
@@ -340,13 +340,13 @@ fn compare(seed: u64, variants: usize, each: usize) {
     assert_eq!(counts.len(), KINDS);
 }
 
+/// One seed, or as many as `FLAME_TEST_CASES` says, from `FLAME_TEST_SEED` on.
 #[test]
 fn the_checker_agrees_with_plain_storage() {
-    compare(0x5eed, 1, 1);
-}
-
-#[test]
-#[ignore = "takes minutes"]
-fn the_checker_agrees_with_plain_storage_at_length() {
-    compare(0xf1a3e, 6, 12);
+    let setting = |name: &str| Some(std::env::var(name).ok()?.parse::<u64>().expect(name));
+    let first = setting("FLAME_TEST_SEED").unwrap_or(0x5eed);
+    for seed in first..first + setting("FLAME_TEST_CASES").unwrap_or(1) {
+        println!("seed {seed}");
+        compare(seed, 1, 1);
+    }
 }
