@@ -1,124 +1,13 @@
 //! The value of a formula.
 
+use super::datum::{Datum, joined};
 use super::{Element, Failure, Machine, Matrix};
 use crate::algorithm::{Routine, block_of};
 use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function};
 use crate::partition::{Frame, Layout, Named};
-use crate::problem::sizes::spread_over_squares;
 use crate::problem::{Access, Store, StoreId};
 use crate::structure::{Flavour, Region};
-
-/// A value, which may leave its size to its neighbours.
-#[derive(Clone, Debug)]
-pub(crate) enum Datum {
-    Matrix(Matrix),
-    /// A multiple of the identity; with zero, of any shape.
-    Identity(Element),
-    /// Interchanges, in the order in which they act on rows.
-    Permutation(Vec<(usize, usize)>),
-}
-
-impl Datum {
-    pub fn sized(self, size: (usize, usize)) -> Result<Matrix, Failure> {
-        match self {
-            Datum::Matrix(matrix) if matrix.size() == size => Ok(matrix),
-            Datum::Identity(value) if value == Element::ZERO || size.0 == size.1 => {
-                Ok(Matrix::diagonal(size, value))
-            }
-            Datum::Permutation(_) => self
-                .times(Datum::Matrix(Matrix::diagonal(size, Element::ONE)))?
-                .sized(size),
-            _ => Err(Failure::Malformed),
-        }
-    }
-
-    fn matrix(self) -> Result<Matrix, Failure> {
-        if let Datum::Matrix(matrix) = self {
-            Ok(matrix)
-        } else {
-            self.sized((1, 1))
-        }
-    }
-
-    pub fn size(&self) -> Option<(usize, usize)> {
-        if let Datum::Matrix(matrix) = self {
-            Some(matrix.size())
-        } else {
-            None
-        }
-    }
-
-    pub fn equals(self, other: Datum, region: Region) -> Result<bool, Failure> {
-        let size = self.size().or(other.size()).unwrap_or((1, 1));
-        Ok(self.sized(size)?.agrees_with(&other.sized(size)?, region))
-    }
-
-    fn plus(self, other: Datum) -> Result<Datum, Failure> {
-        match (self.size().or(other.size()), self, other) {
-            (_, Datum::Identity(first), Datum::Identity(second)) => {
-                Ok(Datum::Identity(first + second))
-            }
-            (Some(size), first, second) => Ok(Datum::Matrix(
-                first.sized(size)?.plus(&second.sized(size)?)?,
-            )),
-            _ => Err(Failure::Malformed),
-        }
-    }
-
-    fn flipped(self, conjugated: bool) -> Datum {
-        match self {
-            Datum::Matrix(matrix) => Datum::Matrix(matrix.flipped(conjugated)),
-            Datum::Identity(value) => Datum::Identity(value.conjugate_if(conjugated)),
-            Datum::Permutation(swaps) => Datum::Permutation(swaps.into_iter().rev().collect()),
-        }
-    }
-
-    pub fn times(self, other: Datum) -> Result<Datum, Failure> {
-        Ok(match (self, other) {
-            (Datum::Identity(first), Datum::Identity(second)) => Datum::Identity(first * second),
-            (Datum::Permutation(last), Datum::Permutation(first)) => {
-                Datum::Permutation([first, last].concat())
-            }
-            (Datum::Permutation(swaps), Datum::Matrix(mut matrix)) => {
-                swaps
-                    .into_iter()
-                    .try_for_each(|(first, second)| matrix.swap_rows(first, second))?;
-                Datum::Matrix(matrix)
-            }
-            (matrix @ Datum::Matrix(_), swaps @ Datum::Permutation(_)) => swaps
-                .flipped(false)
-                .times(matrix.flipped(false))?
-                .flipped(false),
-            (Datum::Identity(by), Datum::Matrix(matrix))
-            | (Datum::Matrix(matrix), Datum::Identity(by)) => match matrix.as_scalar() {
-                Ok(scalar) => Datum::Identity(scalar * by),
-                Err(_) if by == Element::ZERO => Datum::Identity(by),
-                Err(_) => Datum::Matrix(matrix.scaled(by)),
-            },
-            (Datum::Matrix(left), Datum::Matrix(right)) => {
-                Datum::Matrix(match (left.as_scalar(), right.as_scalar()) {
-                    (Ok(by), _) => right.scaled(by),
-                    (_, Ok(by)) => left.scaled(by),
-                    _ => left.times(&right)?,
-                })
-            }
-            _ => return Err(Failure::Malformed),
-        })
-    }
-
-    fn inverse(self) -> Result<Datum, Failure> {
-        Ok(match self {
-            Datum::Matrix(matrix) => Datum::Matrix(
-                matrix
-                    .clone()
-                    .solve(Matrix::diagonal(matrix.size(), Element::ONE), &mut 0)?,
-            ),
-            Datum::Identity(value) => Datum::Identity(value.inverse()?),
-            swaps => swaps.flipped(false),
-        })
-    }
-}
 
 /// What a bare name stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -376,43 +265,4 @@ impl Evaluator<'_> {
             .map(|(id, matrix)| (problem.written(id), as_result(id, matrix)))
             .collect())
     }
-}
-
-fn joined(rows: Vec<Vec<Datum>>) -> Result<Matrix, Failure> {
-    let (mut heights, mut widths) = (vec![None; rows.len()], vec![None; rows[0].len()]);
-    let mut squares = Vec::new();
-    for (row, entries) in rows.iter().enumerate() {
-        for (column, entry) in entries.iter().enumerate().take(widths.len()) {
-            match entry {
-                Datum::Matrix(matrix) => {
-                    heights[row].get_or_insert(matrix.rows);
-                    widths[column].get_or_insert(matrix.columns);
-                }
-                Datum::Identity(Element::ZERO) => {}
-                _ => squares.push((row, column)),
-            }
-        }
-    }
-    spread_over_squares(&squares, &mut heights, &mut widths);
-    let [heights, widths]: [Vec<usize>; 2] = [heights, widths].map(|lengths| {
-        lengths
-            .into_iter()
-            .map(|length| length.unwrap_or(1))
-            .collect()
-    });
-    let mut whole = Matrix::zeros((heights.iter().sum(), widths.iter().sum()));
-    let mut top = 0;
-    for (row, &height) in rows.into_iter().zip(&heights) {
-        let mut left = 0;
-        for (entry, &width) in row.into_iter().zip(&widths) {
-            whole.write(
-                &(top..top + height, left..left + width),
-                Region::FULL,
-                &entry.sized((height, width))?,
-            )?;
-            left += width;
-        }
-        top += height;
-    }
-    Ok(whole)
 }

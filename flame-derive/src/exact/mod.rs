@@ -1,5 +1,6 @@
 //! Exact arithmetic: running algorithms and evaluating formulas in a finite field.
 
+mod datum;
 mod evaluate;
 mod field;
 mod instance;
@@ -8,7 +9,8 @@ mod machine;
 mod matrix;
 mod replay;
 
-pub(crate) use evaluate::{Datum, Evaluator, Meaning};
+pub(crate) use datum::Datum;
+pub(crate) use evaluate::{Evaluator, Meaning};
 pub(crate) use field::Element;
 pub(crate) use instance::{Instance, Signs};
 pub use machine::Count;
