@@ -113,6 +113,22 @@ fn small_divisors_and_tied_pivots_are_not() {
 }
 
 #[test]
+fn coupled_equations_may_be_scaled_in_any_way() {
+    let names = ["A", "B", "C", "D", "E", "F"];
+    for (values, result) in [
+        (["2", "2e17", "2e17", "1", "1", "2"], "X = 1 Y = 1"),
+        (["1", "1", "2", "2", "2e17", "2e17"], "X = 1 Y = 1"),
+        (["1e10", "1", "1", "1e30", "1", "2"], "X = 1e-30 Y = 1"),
+    ] {
+        assert_gives(
+            "coupled_sylv",
+            &Vec::from_iter(names.into_iter().zip(values)),
+            result,
+        );
+    }
+}
+
+#[test]
 fn a_root_can_be_zero_unless_it_is_a_factor_of_a_definite_matrix() {
     assert_gives(ROOT, &[("A", "4 3;0 0")], "U = 2 1.5 0 0");
     assert_gives(ROOT, &[("A", "0 3;0 4")], "U = 0 1.5 0 2");

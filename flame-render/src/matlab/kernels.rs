@@ -80,10 +80,10 @@ impl Scope<'_, Matlab> {
             Kernel::SolveSmall { matrix, targets } => {
                 let entries =
                     (matrix.iter()).map(|row| row.iter().map(|sum| self.sum(sum)).collect());
-                let matrix = nonsingular(&format!("[ {} ]", grid(&entries.collect::<Vec<_>>())));
+                let matrix = grid(&entries.collect::<Vec<_>>());
                 let unknowns: Vec<_> =
                     (targets.iter().map(|&block| vec![self.block(block)])).collect();
-                let solution = format!("{matrix} \\ [ {} ]", grid(&unknowns));
+                let solution = format!("small_solve( [ {matrix} ], [ {} ] )", grid(&unknowns));
                 vec![unmerge(&unknowns, &solution)]
             }
             Kernel::Copy { source, target } => {
@@ -212,6 +212,13 @@ impl Scope<'_, Matlab> {
     }
 
     fn term(&self, alpha: &Coefficient, matrices: &[String]) -> Term {
+        // As in the kernels, the product is formed before it is scaled, which could make it underflow.
+        let grouped = [format!("( {} )", matrices.join(" * "))];
+        let matrices = if matrices.len() > 1 && !alpha.factors.is_empty() {
+            &grouped
+        } else {
+            matrices
+        };
         let read = |read: Read| self.read(read);
         Term::new(alpha, matrices, "", read, |scalar| {
             nonsingular(&read(scalar))

@@ -50,7 +50,7 @@ impl Language for Matlab {
         switch try until while arguments enumeration events methods properties
         end_try_catch end_unwind_protect unwind_protect unwind_protect_cleanup
         ans nargin nargout varargin varargout
-        abs any cast class det diag double error eye imag isempty isfinite isreal istril istriu
+        abs any cast class diag double error eye imag isempty isfinite isreal realmin
         log2 max min numel prod real size sqrt strcmp sum tril triu zeros algorithms nb";
     const WORD_ENDING: &str = "";
     const SUPPORT: &str = include_str!("../../templates/matlab/support.m");

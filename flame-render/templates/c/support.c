@@ -333,14 +333,23 @@ static void apply_diagonal( FLA_Side side, FLA_Trans trans, FLA_Bool inverse, FL
     }
 }
 
-// x := inv(A) * x by Gauss-Jordan elimination with pivoting. A is stored by rows, and destroyed.
+// How large entry k of a row of n is, against those after it.
+static double merit( double _Complex *row, int k, int n )
+{
+  double rest = DBL_MIN;
+  for ( int j = k + 1; j < n; j++ )
+    rest = fmax( rest, cabs( row[ j ] ) );
+  return cabs( row[ k ] ) / rest;
+}
+
+// x := inv(A) * x by Gauss-Jordan elimination with scaled pivoting. A is stored by rows, and destroyed.
 static FLA_Error small_solve( int n, double _Complex *A, FLA_Obj *x )
 {
   for ( int k = 0; k < n; k++ )
   {
     int p = k;
     for ( int i = k + 1; i < n; i++ )
-      if ( cabs( A[ i * n + k ] ) > cabs( A[ p * n + k ] ) )
+      if ( A[ p * n + k ] == 0 || merit( A + i * n, k, n ) > merit( A + p * n, k, n ) )
         p = i;
     double _Complex pivot = A[ p * n + k ], chi = value( x[ p ] );
     if ( pivot == 0 )

@@ -153,16 +153,27 @@ function answer = has_complex_diagonal( A )
   answer = any( imag( diag( A ) ) );
 end
 
-% A divisor as it is. Dividing by a singular one would give only a warning.
+% A scalar or a triangle to divide by, as it is. Dividing by a singular one would give only a warning.
 function A = nonsingular( A )
-  if ( istril( A ) || istriu( A ) )
-    singular = any( diag( A ) == 0 );
-  else
-    singular = ( det( A ./ max( abs( A ), [], 2 ) ) == 0 ) || any( ~any( A, 2 ) );
-  end
-  if ( singular )
+  if ( any( diag( A ) == 0 ) )
     error( 'flame:singular', 'a divisor is zero' );
   end
+end
+
+% inv( A ) * x, by Gauss-Jordan elimination. A pivot is the largest entry against the rest of its row.
+function x = small_solve( A, x )
+  n = numel( x );
+  for k = 1:n
+    rest = max( [ abs( A( k:n, k+1:n ) ), zeros( n-k+1, 1 ) + realmin ], [], 2 );
+    [ ~, p ] = max( abs( A( k:n, k ) ) ./ rest );
+    A( [ k, k+p-1 ], : ) = A( [ k+p-1, k ], : );
+    x( [ k, k+p-1 ] ) = x( [ k+p-1, k ] );
+    others = [ 1:k-1, k+1:n ];
+    multipliers = A( others, k ) / nonsingular( A( k, k ) );
+    A( others, k+1:n ) = A( others, k+1:n ) - multipliers * A( k, k+1:n );
+    x( others ) = x( others ) - multipliers * x( k );
+  end
+  x = x ./ diag( A );
 end
 
 % A number whose square root must be real.

@@ -4,11 +4,10 @@ use std::ptr;
 
 use super::Number;
 use super::band::prefers_rows;
-use super::reductions::first_largest;
 use crate::context::tiny_blocks;
 use crate::kernels::level3::buffer::Buffer;
 use crate::simd::prefetch;
-use crate::{Error, FlaObj, Result, Scalar, num_threads, parallel_map};
+use crate::{Error, FlaObj, Real, Result, Scalar, num_threads, parallel_map};
 
 /// How many exchanges of two entries are worth a thread.
 const EXCHANGES_FOR_A_THREAD: usize = 16 << 10;
@@ -211,8 +210,8 @@ unsafe fn swap_by_columns<T>(
     }
 }
 
-/// `b := A⁻¹ * b` for a tiny dense system, by elimination with partial pivoting. `a` holds `A` row
-/// after row, and is destroyed. Coupled matrix equations come down to this at 1 x 1.
+/// `b := A⁻¹ * b` for a tiny dense system, by elimination with scaled partial pivoting. `a` holds
+/// `A` row after row, and is destroyed. Coupled matrix equations come down to this at 1 x 1.
 ///
 /// ```
 /// let mut b = [2.0, 7.0];
@@ -229,6 +228,20 @@ pub fn solve_small<T: Scalar>(a: &mut [T], b: &mut [T], index: usize) -> Result<
     (T::routines().solve_small)(a, b, index)
 }
 
+/// The row from `k` on whose entry in column `k` is largest against the rest of that row. So the
+/// scale of an equation does not matter, and in a system of order 2 neither does that of an unknown.
+fn scaled_pivot<T: Scalar>(a: &[T], n: usize, k: usize) -> usize {
+    let merit = |row: usize| {
+        let size = a[row * n + k].abs1();
+        let rest = a[row * n..][k + 1..n].iter().map(|entry| entry.abs1());
+        (size / rest.fold(T::Real::MIN_POSITIVE, Real::max), size)
+    };
+    (k + 1..n).fold(
+        k,
+        |best, row| if merit(row) > merit(best) { row } else { best },
+    )
+}
+
 pub(super) fn run_solve_small<T: Number>(a: &mut [T], b: &mut [T], index: usize) -> Result<()> {
     let n = b.len();
     let rule = "solve_small: the length of a must be the square of that of b";
@@ -239,7 +252,7 @@ pub(super) fn run_solve_small<T: Number>(a: &mut [T], b: &mut [T], index: usize)
         (n, 1),
     )?;
     for k in 0..n {
-        let pivot = k + first_largest(n - k, |i| a[(k + i) * n + k]);
+        let pivot = scaled_pivot(a, n, k);
         (k..n).for_each(|j| a.swap(k * n + j, pivot * n + j));
         b.swap(k, pivot);
         if a[k * n + k] == T::ZERO {

@@ -88,7 +88,7 @@ pub(super) fn run_iamax<T: Number>(x: FlaRef<'_, T>) -> Result<usize> {
 
 /// [`iamax`] of the entries `0..len`.
 #[inline]
-pub(super) fn first_largest<T: Scalar>(len: usize, entry: impl Fn(usize) -> T) -> usize {
+fn first_largest<T: Scalar>(len: usize, entry: impl Fn(usize) -> T) -> usize {
     let (mut index, mut largest) = (0, T::Real::ZERO);
     for i in 0..len {
         let size = entry(i).abs1();
