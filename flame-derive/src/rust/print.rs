@@ -56,7 +56,7 @@ impl Code {
             Line::Grid(cells, value) => {
                 let cells = cells
                     .each_ref()
-                    .map(|row| row.each_ref().map(|cell| one_line(cell)));
+                    .map(|row| row.each_ref().map(one_line));
                 let widest =
                     |column: usize| cells.iter().map(|row| row[column].len()).max().unwrap_or(0);
                 let (first, second, third) = (widest(0) + 1, widest(1) + 1, widest(2));

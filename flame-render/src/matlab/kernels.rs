@@ -3,7 +3,7 @@
 use std::slice;
 
 use flame_derive::notation::Function;
-use flame_derive::program::{Call, Divisor, Instruction, Kernel, Product};
+use flame_derive::program::{Call, Divisor, Instruction, Kernel, Product, ProductKernel};
 use flame_derive::{
     Block, Coefficient, Flavour, Half, Read, Region, Root, Side, Structure, Target,
 };
@@ -118,6 +118,11 @@ impl Scope<'_, Matlab> {
                 },
             ) => {
                 let mut terms = vec![self.product(alpha, *left, *right)];
+                if *kernel == ProductKernel::Dot && !alpha.factors.is_empty() {
+                    // As in the other back ends, the sum is scaled, and not one of the vectors.
+                    let sum = format!("( {} * {} )", self.read(*left), self.read(*right));
+                    terms = vec![self.term(alpha, &[sum])];
+                }
                 if kernel.is_rank_two() {
                     terms.push(self.product(
                         &alpha.mirrored(self.flavour()),
@@ -212,13 +217,6 @@ impl Scope<'_, Matlab> {
     }
 
     fn term(&self, alpha: &Coefficient, matrices: &[String]) -> Term {
-        // As in the kernels, the product is formed before it is scaled, which could make it underflow.
-        let grouped = [format!("( {} )", matrices.join(" * "))];
-        let matrices = if matrices.len() > 1 && !alpha.factors.is_empty() {
-            &grouped
-        } else {
-            matrices
-        };
         let read = |read: Read| self.read(read);
         Term::new(alpha, matrices, "", read, |scalar| {
             nonsingular(&read(scalar))
