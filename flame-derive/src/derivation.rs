@@ -6,6 +6,7 @@ use crate::check::{Checker, Judgement, Verdict};
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::exact::{Count, Replayer};
 use crate::notation::unused_name;
+use crate::order::Order;
 use crate::program::Program;
 use crate::search::{Partitioning, Variant};
 use crate::specification::Specification;
@@ -49,7 +50,7 @@ impl Report {
                 .into_iter()
                 .filter_map(|verdict| verdict.outcome.err()),
         );
-        errors.sort_by_key(|error| error.span);
+        errors.order_by(|error| error.span);
         errors.truncate(limits::DIAGNOSTICS);
         self.derivation.filter(|_| errors.is_empty()).ok_or(errors)
     }
@@ -143,7 +144,7 @@ fn analyse(
             assumed,
         },
         Err(mut errors) => {
-            errors.sort_by_key(|error| error.span);
+            errors.order_by(|error| error.span);
             errors.truncate(limits::DIAGNOSTICS);
             Report {
                 derivation: None,
@@ -204,7 +205,7 @@ fn numbered(
             },
         );
     }
-    variants.sort_by_key(|variant| variant.number);
+    variants.order_by(|variant| variant.number);
     variants
 }
 

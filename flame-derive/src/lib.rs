@@ -26,6 +26,8 @@ mod structure;
 
 mod form;
 
+mod order;
+
 pub mod notation;
 
 // The stages, in the order of the data. Each uses only those above it.

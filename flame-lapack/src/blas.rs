@@ -11,6 +11,9 @@ export!("gemm" for all = gemm(
     b: *const T, ldb: &i32, beta: &T, c: *mut T, ldc: &i32,
 ));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 #[inline]
 unsafe fn gemm<T: Scalar>(
     transa: &u8,
@@ -59,6 +62,9 @@ twins!("symm", "hemm" = symm(
     b: *const T, ldb: &i32, beta: &Beta<T>, c: *mut T, ldc: &i32,
 ) with T, T);
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn symm<T: Scalar>(
     hermitian: bool,
     side: &u8,
@@ -96,6 +102,9 @@ twins!("syrk", "herk" = syrk(
     beta: &Beta<T>, c: *mut T, ldc: &i32,
 ) with <T as Scalar>::Real, <T as Scalar>::Real);
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn syrk<T: Scalar>(
     hermitian: bool,
     uplo: &u8,
@@ -128,6 +137,9 @@ twins!("syr2k", "her2k" = syr2k(
     b: *const T, ldb: &i32, beta: &Beta<T>, c: *mut T, ldc: &i32,
 ) with T, <T as Scalar>::Real);
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn syr2k<T: Scalar>(
     hermitian: bool,
     uplo: &u8,
@@ -192,6 +204,9 @@ macro_rules! triangular {
 
 triangular!("trmm" = false, "trsm" = true);
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn triangular<T: Scalar>(
     solve: bool,
     side: &u8,

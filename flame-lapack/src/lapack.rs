@@ -83,6 +83,9 @@ unsafe fn solve_lu<T: Scalar>(
 
 export!("getrf" for all = getrf(m: &i32, n: &i32, a: *mut T, lda: &i32, ipiv: *mut i32, info: &mut i32));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn getrf<T: Scalar>(
     m: &i32,
     n: &i32,
@@ -103,6 +106,9 @@ export!("getrs" for all = getrs(
     info: &mut i32,
 ));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn getrs<T: Scalar>(
     trans: &u8,
     n: &i32,
@@ -134,6 +140,9 @@ export!("gesv" for all = gesv(
     n: &i32, nrhs: &i32, a: *mut T, lda: &i32, ipiv: *mut i32, b: *mut T, ldb: &i32, info: &mut i32,
 ));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn gesv<T: Scalar>(
     n: &i32,
     nrhs: &i32,
@@ -161,6 +170,9 @@ unsafe fn gesv<T: Scalar>(
 
 export!("potrf" for all = potrf(uplo: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn potrf<T: Scalar>(uplo: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32) -> Checked {
     set(info, || {
         let (uplo, n) = (check::uplo(1, uplo)?, check::size(2, n)?);
@@ -174,6 +186,9 @@ export!("potrs" for all = potrs(
     uplo: &u8, n: &i32, nrhs: &i32, a: *const T, lda: &i32, b: *mut T, ldb: &i32, info: &mut i32,
 ));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn potrs<T: Scalar>(
     uplo: &u8,
     n: &i32,
@@ -205,6 +220,9 @@ unsafe fn potrs<T: Scalar>(
 
 export!("trtri" for all = trtri(uplo: &u8, diag: &u8, n: &i32, a: *mut T, lda: &i32, info: &mut i32));
 
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn trtri<T: Scalar>(
     uplo: &u8,
     diag: &u8,
@@ -230,6 +248,10 @@ export!("geqrf" for all = geqrf(
 ));
 
 /// flame keeps its own workspace, so the best `lwork` is the least that LAPACK allows.
+///
+/// # Safety
+/// If the sizes are legal, each pointer is to an array of the size that Netlib's routine asks
+/// for, and none that is written overlaps another.
 unsafe fn geqrf<T: Scalar>(
     m: &i32,
     n: &i32,

@@ -6,6 +6,7 @@ use super::Routine;
 use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function};
+use crate::order::Order;
 use crate::partition::{Block, Layout, Parts, Place};
 use crate::problem::sizes::{Length, Scope, Shape};
 use crate::problem::{DimId, Extent, Problem, Store};
@@ -128,7 +129,7 @@ impl<'a> Blocks<'a> {
                     .size(self.layout.extent(extent.dimension(), part))
             })
             .collect();
-        length.sort();
+        length.order();
         length
     }
 

@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Evaluator, Matrix, Meaning};
 use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function, Relation};
+use crate::order::Order;
 use crate::partition::{Frame, Layout, Place, Sweep, Target};
 use crate::pme::Formulas;
 use crate::problem::StoreId;
@@ -106,7 +107,7 @@ impl Checker<'_> {
             .iter()
             .flat_map(|(partitioning, _)| self.variants_of(partitioning))
             .collect();
-        candidates.sort_by_key(|&index| taken.contains(&Some(index)));
+        candidates.order_by(|&index| taken.contains(&Some(index)));
         for index in candidates {
             if self.describes_run(
                 &section.lines,

@@ -3,6 +3,7 @@
 use super::{Checker, Subject, Verdict, formulas};
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::notation::{Assignment, Expr, ExprKind, Function, Relation};
+use crate::order::Order;
 use crate::structure::Flavour;
 use crate::syntax::Worksheet;
 
@@ -59,7 +60,7 @@ impl Checker<'_> {
         if foreign.is_empty() || verdicts.iter().all(|verdict| verdict.outcome.is_ok()) {
             return;
         }
-        foreign.sort_by_key(|(expr, _)| expr.span);
+        foreign.order_by(|(expr, _)| expr.span);
         let again = self.verdicts(&corrected_sheet(sheet, flavour)).verdicts;
         for verdict in verdicts {
             let Some(at) = again.iter().position(|other| other.span == verdict.span) else {

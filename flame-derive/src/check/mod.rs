@@ -33,6 +33,7 @@ use crate::exact::{Evaluator, Matrix, Replayer};
 use crate::form::Form;
 use crate::limits;
 use crate::notation::{Assignment, Expr, Relation};
+use crate::order::Order;
 use crate::partition::{Frame, Layout};
 use crate::search::{Found, Partitioning, Variant};
 use crate::syntax::{Section, Worksheet, WrittenVariant};
@@ -152,7 +153,7 @@ impl<'a> Checker<'a> {
                 .then(|| self.variant(written, &sheet.variants[..index], &mut judgement));
             judgement.matches.push(matched.flatten());
         }
-        judgement.verdicts.sort_by_key(|verdict| verdict.span);
+        judgement.verdicts.order_by(|verdict| verdict.span);
         judgement
     }
 

@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Fault};
 use crate::exact::{BLOCK_SIZE, Element, Evaluator, Matrix, Meaning};
 use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Relation};
+use crate::order::Order;
 use crate::partition::{Frame, Layout, Place, Sweep, Target};
 use crate::pme::{Formulas, Pme};
 use crate::problem::sizes::{Scope, Shape};
@@ -266,7 +267,7 @@ impl Checker<'_> {
         let mut owners = vec![None; slots.len()];
         // Later blocks choose first, since their equations depend on the earlier blocks too.
         let mut order: Vec<usize> = (0..cells.len()).collect();
-        order.sort_by_key(|&at| std::cmp::Reverse(pme.cells[cells[at]].updates.len()));
+        order.order_by(|&at| std::cmp::Reverse(pme.cells[cells[at]].updates.len()));
         order
             .into_iter()
             .find(|&at| !seat(at, &choices, &mut owners, &mut vec![false; slots.len()]))

@@ -12,6 +12,7 @@ use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::exact::Matrix;
 use crate::form::Form;
 use crate::notation::{Assignment, Expr};
+use crate::order::Order;
 use crate::partition::{Place, Target};
 use crate::search::Partitioning;
 use crate::structure::Region;
@@ -243,7 +244,7 @@ impl Body<'_> {
                 .is_some_and(|(own, right)| !own.agrees_with(&right, target.region))
         });
         let derived = self.derived();
-        targets.sort_by_key(|&target| {
+        targets.order_by(|&target| {
             derived
                 .iter()
                 .rposition(|statement| self.writes(statement, target))
@@ -305,7 +306,7 @@ impl Body<'_> {
         let mut derived: Vec<(usize, Assignment)> =
             self.derived().into_iter().enumerate().collect();
         let written: Vec<String> = statements.iter().map(ToString::to_string).collect();
-        derived.sort_by_cached_key(|(_, statement)| {
+        derived.order_by(|(_, statement)| {
             (
                 written.contains(&statement.to_string()),
                 !self.writes(statement, wrong),

@@ -9,6 +9,7 @@ pub use polynomial::Polynomial;
 use crate::algorithm::Routine;
 use crate::form::Form;
 use crate::notation::{Number, unused_name};
+use crate::order::Order;
 use crate::problem::{DimId, Extent, Problem};
 use crate::program::{Call, Function, Instruction, Program, Purpose, Step};
 
@@ -267,7 +268,7 @@ impl<'a> Tally<'a> {
         }
         // A middle part is the shortest, so it runs out first.
         let mut order = function.algorithm().thirds.split.clone();
-        order.sort_by_key(|&id| matches!(call.extent(id), Extent::Part(_, 1)));
+        order.order_by(|&id| matches!(call.extent(id), Extent::Part(_, 1)));
         Tally { function, ..*self }
             .total(&order)
             .substitute(|name| Some(size(call.extent(call.problem.dimension_named(name)?))))

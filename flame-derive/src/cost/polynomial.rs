@@ -1,23 +1,27 @@
 //! Polynomials with exact coefficients. The block size may have negative powers.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
+use std::sync::Arc;
 
 use num_traits::{One, Signed, Zero};
 
 use crate::notation::Number;
+use crate::order::Order;
 
-/// Variables with their powers, sorted by name.
-type Powers = Vec<(String, i32)>;
+/// Variables with their powers, sorted by name. Most are copied many times, so they are shared.
+type Powers = Arc<[(String, i32)]>;
 
 /// A polynomial in the dimensions and the block size. `Display` gives `2*n^3/3 - n^2/2 - n/6`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Polynomial(BTreeMap<Powers, Number>);
+pub struct Polynomial(
+    /// Sorted by the powers, and without zeros.
+    Vec<(Powers, Number)>,
+);
 
 impl Polynomial {
     pub(crate) fn constant(value: impl Into<Number>) -> Polynomial {
-        Polynomial::default().plus(Vec::new(), value.into())
+        Polynomial::default().plus(Powers::default(), value.into())
     }
 
     pub(crate) fn power(variable: &str, power: i32) -> Polynomial {
@@ -35,9 +39,26 @@ impl Polynomial {
     }
 
     fn plus(mut self, powers: Powers, coefficient: Number) -> Polynomial {
-        let sum = self.0.remove(&powers).unwrap_or_default() + coefficient;
-        self.0.extend((!sum.is_zero()).then_some((powers, sum)));
+        match self.0.binary_search_by(|(own, _)| own.cmp(&powers)) {
+            Ok(at) => {
+                let own = &mut self.0[at].1;
+                *own = integers(*own, coefficient)
+                    .map_or_else(|| *own + coefficient, |(a, b)| (a + b).into());
+                if own.is_zero() {
+                    self.0.remove(at);
+                }
+            }
+            Err(_) if coefficient.is_zero() => {}
+            Err(at) => self.0.insert(at, (powers, coefficient)),
+        }
         self
+    }
+
+    /// Adds another without copying this one.
+    fn and(self, other: Polynomial) -> Polynomial {
+        (other.0.into_iter()).fold(self, |sum, (powers, coefficient)| {
+            sum.plus(powers, coefficient)
+        })
     }
 
     fn raised(&self, power: i32) -> Polynomial {
@@ -53,7 +74,7 @@ impl Polynomial {
             replacement(name)
                 .map_or_else(|| Polynomial::power(name, *power), |by| by.raised(*power))
         };
-        let term = |(powers, &coefficient): (&Powers, &Number)| {
+        let term = |&(ref powers, coefficient): &(Powers, Number)| {
             powers
                 .iter()
                 .fold(Polynomial::constant(coefficient), |product, next| {
@@ -63,7 +84,7 @@ impl Polynomial {
         self.0
             .iter()
             .map(term)
-            .fold(Polynomial::default(), |sum, next| &sum + &next)
+            .fold(Polynomial::default(), Polynomial::and)
     }
 
     pub(crate) fn renamed(&self, from: &str, to: &str) -> Polynomial {
@@ -79,11 +100,9 @@ impl Polynomial {
         };
         self.0
             .iter()
-            .fold(Polynomial::default(), |sum, (powers, &coefficient)| {
-                sum.plus(
-                    merged(&powers.iter().map(rename).collect(), &Vec::new()),
-                    coefficient,
-                )
+            .fold(Polynomial::default(), |sum, &(ref powers, coefficient)| {
+                let renamed: Powers = powers.iter().map(rename).collect();
+                sum.plus(merged(&renamed, &[]), coefficient)
             })
     }
 
@@ -100,27 +119,26 @@ impl Polynomial {
                 |step| Polynomial::power(step, power),
             )
         };
-        let mut sum = Polynomial::default();
-        for (powers, &coefficient) in &self.0 {
-            let degree = powers
-                .iter()
-                .find(|(name, _)| name == variable)
-                .map_or(0, |&(_, power)| power);
-            let rest = Polynomial::default().plus(
-                powers
-                    .iter()
-                    .filter(|(name, _)| name != variable)
-                    .cloned()
-                    .collect(),
-                coefficient,
-            );
-            for (power, weight) in (0..).zip(power_sum(degree)) {
-                sum = &sum
-                    + &(&(&rest * &Polynomial::constant(weight))
-                        * &(&end.raised(power) * &step_power(degree - power)));
-            }
+        // For each power of the variable, what it is multiplied by.
+        let mut factors: Vec<Polynomial> = Vec::new();
+        for (powers, coefficient) in &self.0 {
+            let own = powers.iter().find(|(name, _)| name == variable);
+            let degree = own.map_or(0, |&(_, power)| power as usize);
+            let rest = powers.iter().filter(|(name, _)| name != variable).cloned();
+            factors.resize(factors.len().max(degree + 1), Polynomial::default());
+            factors[degree] =
+                std::mem::take(&mut factors[degree]).plus(rest.collect(), *coefficient);
         }
-        sum
+        let summed = |(degree, factor): (i32, &Polynomial)| {
+            let terms = (0..).zip(power_sum(degree)).map(|(power, weight)| {
+                &(&end.raised(power) * &step_power(degree - power)) * &Polynomial::constant(weight)
+            });
+            factor * &terms.fold(Polynomial::default(), Polynomial::and)
+        };
+        (0..)
+            .zip(&factors)
+            .map(summed)
+            .fold(Polynomial::default(), Polynomial::and)
     }
 
     /// Its terms, the leading ones first: each a coefficient, and variables with their powers.
@@ -129,9 +147,9 @@ impl Polynomial {
         let mut terms: Vec<(Number, &[(String, i32)])> = self
             .0
             .iter()
-            .map(|(powers, &coefficient)| (coefficient, powers.as_slice()))
+            .map(|&(ref powers, coefficient)| (coefficient, &powers[..]))
             .collect();
-        terms.sort_by_cached_key(|(_, powers)| {
+        terms.order_by(|(_, powers)| {
             let (sizes, all): (i32, i32) = (
                 powers.iter().filter(is_size).map(|(_, power)| power).sum(),
                 powers.iter().map(|(_, power)| power).sum(),
@@ -153,7 +171,7 @@ impl Polynomial {
         use num_traits::{CheckedAdd, CheckedDiv, CheckedMul};
         self.0
             .iter()
-            .try_fold(Number::zero(), |sum, (powers, &coefficient)| {
+            .try_fold(Number::zero(), |sum, &(ref powers, coefficient)| {
                 let term = powers
                     .iter()
                     .try_fold(coefficient, |product, (name, power)| {
@@ -200,7 +218,7 @@ impl Add for &Polynomial {
         other
             .0
             .iter()
-            .fold(self.clone(), |sum, (powers, &coefficient)| {
+            .fold(self.clone(), |sum, &(ref powers, coefficient)| {
                 sum.plus(powers.clone(), coefficient)
             })
     }
@@ -213,7 +231,7 @@ impl Sub for &Polynomial {
         other
             .0
             .iter()
-            .fold(self.clone(), |sum, (powers, &coefficient)| {
+            .fold(self.clone(), |sum, &(ref powers, coefficient)| {
                 sum.plus(powers.clone(), -coefficient)
             })
     }
@@ -228,21 +246,33 @@ impl Mul for &Polynomial {
             .iter()
             .flat_map(|left| other.0.iter().map(move |right| (left, right)));
         pairs.fold(Polynomial::default(), |sum, (left, right)| {
-            sum.plus(merged(left.0, right.0), left.1 * right.1)
+            let powers = match (left.0.is_empty(), right.0.is_empty()) {
+                (true, _) => right.0.clone(),
+                (_, true) => left.0.clone(),
+                _ => merged(&left.0, &right.0),
+            };
+            let product =
+                integers(left.1, right.1).map_or_else(|| left.1 * right.1, |(a, b)| (a * b).into());
+            sum.plus(powers, product)
         })
     }
 }
 
-fn merged(left: &Powers, right: &Powers) -> Powers {
-    let mut powers: BTreeMap<&String, i32> = BTreeMap::new();
-    left.iter()
-        .chain(right)
-        .for_each(|(name, power)| *powers.entry(name).or_default() += power);
-    powers
-        .into_iter()
-        .filter(|&(_, power)| power != 0)
-        .map(|(name, power)| (name.clone(), power))
-        .collect()
+fn merged(left: &[(String, i32)], right: &[(String, i32)]) -> Powers {
+    let mut powers: Vec<(String, i32)> = Vec::new();
+    for (name, power) in left.iter().chain(right) {
+        match powers.binary_search_by(|(own, _)| own.cmp(name)) {
+            Ok(at) => powers[at].1 += power,
+            Err(at) => powers.insert(at, (name.clone(), *power)),
+        }
+    }
+    powers.retain(|&(_, power)| power != 0);
+    powers.into()
+}
+
+/// Arithmetic on integers needs no common divisor, which is slow to find in 128 bits.
+fn integers(first: Number, second: Number) -> Option<(i128, i128)> {
+    (first.is_integer() && second.is_integer()).then(|| (*first.numer(), *second.numer()))
 }
 
 impl fmt::Display for Polynomial {

@@ -5,6 +5,7 @@ use super::{Element, Failure, Machine, Matrix};
 use crate::algorithm::{Routine, block_of};
 use crate::form::Form;
 use crate::notation::{Expr, ExprKind, Function};
+use crate::order::Order;
 use crate::partition::{Frame, Layout, Named};
 use crate::problem::{Access, Store, StoreId};
 use crate::structure::{Flavour, Region};
@@ -101,7 +102,7 @@ impl Evaluator<'_> {
             ExprKind::Product(factors) => {
                 let mut factors = factors.iter().map(of).collect::<Result<Vec<_>, _>>()?;
                 // Numbers go last, since a permutation cannot be scaled until it has met a matrix.
-                factors.sort_by_key(|factor| matches!(factor, Datum::Identity(_)));
+                factors.order_by(|factor| matches!(factor, Datum::Identity(_)));
                 let first = factors.remove(0);
                 factors.into_iter().try_fold(first, Datum::times)?
             }

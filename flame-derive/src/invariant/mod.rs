@@ -11,6 +11,7 @@ pub use state::{BlockState, Progress, State};
 
 use crate::diagnostic::Diagnostic;
 use crate::form::Form;
+use crate::order::Order;
 use crate::partition::{Layout, Parts, Sweep, is_forward};
 use crate::pme::transitive_closure;
 use crate::problem::{DimId, Problem};
@@ -283,7 +284,7 @@ impl Search {
                 None => sets.push(inside),
             }
         }
-        sets.sort_by_cached_key(|set| (set.count_ones(..), set.ones().collect::<Vec<_>>()));
+        sets.order_by(|set| (set.count_ones(..), set.ones().collect::<Vec<_>>()));
         sets
     }
 }

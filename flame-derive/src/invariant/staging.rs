@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::order::Order;
 use crate::partition::{Layout, Parts};
 use crate::pme::transitive_closure;
 use crate::tasks::{TaskSet, Tasks};
@@ -51,7 +52,7 @@ impl Staging {
         };
         let mut alone: Vec<usize> = reached.ones().collect();
         // The loop should be where the work is: in a solve or a long product.
-        alone.sort_by_key(|&task| {
+        alone.order_by(|&task| {
             whole.tasks[task]
                 .products
                 .iter()

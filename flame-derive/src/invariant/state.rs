@@ -1,6 +1,7 @@
 //! What the storage holds when some tasks are done: an invariant, or the state around an update.
 
 use crate::notation::Relation;
+use crate::order::Order;
 use crate::partition::{Block, Layout, Place};
 use crate::pme::Formulas;
 use crate::problem::StoreId;
@@ -52,7 +53,7 @@ impl State {
             .iter()
             .map(|equation| equation.store)
             .collect();
-        written.sort_unstable();
+        written.order();
         written.dedup();
         let cells = || 0..pme.cells.len();
         let block_state = |block: Block| {

@@ -13,6 +13,7 @@ pub(crate) use formulas::Formulas;
 use crate::diagnostic::{Diagnostic, Fault, listed};
 use crate::limits;
 use crate::notation::Relation;
+use crate::order::Order;
 use crate::partition::{Layout, Parts, Read};
 use crate::problem::{DimId, Equation, Factor, Problem, Term};
 use crate::structure::{Region, Structure};
@@ -112,7 +113,7 @@ impl Pme {
                 }
             }
         }
-        cells.sort_by_key(|cell| (cell.position.1, cell.position.0));
+        cells.order_by(|cell| (cell.position.1, cell.position.0));
         let mut pme = Pme { layout, cells };
         pme.group_cells();
         pme.check_order()?;

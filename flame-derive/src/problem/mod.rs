@@ -13,6 +13,7 @@ pub use ids::{DimId, StoreId};
 
 use crate::diagnostic::Span;
 use crate::notation::{Number, similar_name};
+use crate::order::Order;
 use crate::structure::{Flavour, Region, Side, Structure};
 
 pub(crate) type ValueId = usize;
@@ -157,7 +158,7 @@ impl Term {
                 .collect()
         };
         let mut scalars = normal(&self.scalars);
-        scalars.sort();
+        scalars.order();
         Term {
             chain: normal(&self.chain),
             scalars,

@@ -3,6 +3,7 @@
 use super::Extent;
 use crate::diagnostic::{Diagnostic, Fault};
 use crate::notation::{Expr, ExprKind, Function};
+use crate::order::Order;
 use crate::structure::Structure;
 
 /// A number of rows or columns: a sorted sum of extents.
@@ -267,7 +268,7 @@ fn grid(
     }
     let total = |parts: Vec<Option<Length>>| {
         let mut sum: Length = parts.into_iter().collect::<Option<Vec<_>>>()?.concat();
-        sum.sort();
+        sum.order();
         Some(sum)
     };
     match (total(heights), total(widths)) {

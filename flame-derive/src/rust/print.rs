@@ -54,9 +54,7 @@ impl Code {
                 writeln!(f, "{margin}}}")
             }
             Line::Grid(cells, value) => {
-                let cells = cells
-                    .each_ref()
-                    .map(|row| row.each_ref().map(one_line));
+                let cells = cells.each_ref().map(|row| row.each_ref().map(one_line));
                 let widest =
                     |column: usize| cells.iter().map(|row| row[column].len()).max().unwrap_or(0);
                 let (first, second, third) = (widest(0) + 1, widest(1) + 1, widest(2));

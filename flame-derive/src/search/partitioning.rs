@@ -4,6 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::invariant::{Invariant, Split, State};
 use crate::limits;
 use crate::notation::Relation;
+use crate::order::Order;
 use crate::partition::{Layout, Sweep};
 use crate::pme::Formulas;
 use crate::tasks::TaskSet;
@@ -43,7 +44,7 @@ impl Partitioning {
                 .max()
         };
         let mut cells: Vec<usize> = (0..tasks.pme.cells.len()).collect();
-        cells.sort_by_key(|&cell| finished_at(cell));
+        cells.order_by(|&cell| finished_at(cell));
         cells
             .into_iter()
             .map(|cell| Formulas::new(self.layout(), false).equation(&tasks.pme, cell))

@@ -3,6 +3,7 @@
 use super::normal_form::{Draft, Sum};
 use super::symmetry::Reach;
 use crate::diagnostic::{Diagnostic, Fault, listed};
+use crate::order::Order;
 use crate::problem::{Factor, Problem, Term, ValueId};
 use crate::structure::{Region, Structure};
 
@@ -87,7 +88,7 @@ fn choices(draft: &Draft, output: ValueId) -> Vec<(usize, Factor)> {
             }
         }
     }
-    choices.sort();
+    choices.order();
     choices
         .into_iter()
         .map(|(_, index, factor)| (index, factor))

@@ -19,6 +19,7 @@ pub(crate) use placement::Workspace;
 use crate::diagnostic::{Diagnostic, Fault, Span, listed};
 use crate::limits;
 use crate::notation::{Function, Relation};
+use crate::order::Order;
 use crate::problem::{DimId, Problem};
 use crate::structure::{Flavour, Side};
 use crate::syntax::{Word, Worksheet};
@@ -149,7 +150,7 @@ fn split(words: &[Word], signature: &Problem) -> Result<Vec<DimId>, Diagnostic> 
         };
         split.push(signature.leader(dimension));
     }
-    split.sort_unstable();
+    split.order();
     split.dedup();
     if split.len() > limits::SPLIT_DIMENSIONS {
         let message = format!(

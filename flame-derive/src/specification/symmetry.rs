@@ -1,6 +1,7 @@
 //! Which entries of an equation say anything.
 
 use super::normal_form::{Draft, Sum};
+use crate::order::Order;
 use crate::problem::{Problem, Term, ValueId, collect_terms};
 use crate::structure::{Region, Structure};
 
@@ -82,7 +83,7 @@ fn has_trivial_diagonal(sum: &Sum, problem: &Problem) -> bool {
     let on_diagonal = |term: &Term| {
         let mut chain = term.chain.clone();
         chain.retain(|factor| !problem.values[factor.value].structure.is_unit());
-        chain.sort();
+        chain.order();
         Term {
             chain,
             ..term.clone()

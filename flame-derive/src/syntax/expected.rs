@@ -6,6 +6,7 @@ use super::KEYWORDS;
 use super::lines::Line;
 use super::statement::Rule;
 use crate::diagnostic::{Diagnostic, Fault, closest, listed};
+use crate::order::Order;
 
 const OPERAND: &str = "an operand";
 const OPERATOR: &str = "an operator";
@@ -41,7 +42,7 @@ pub(super) fn syntax_error(error: &Error<Rule>, line: &Line) -> Diagnostic {
             expected.push(description);
         }
     }
-    expected.sort_by_key(|&description| (description == END, description != OPERATOR));
+    expected.order_by(|&description| (description == END, description != OPERATOR));
     if expected.is_empty() {
         expected.push(END);
     }

@@ -17,11 +17,11 @@ thread_local! {
 
 /// The size of the global pool, which is started if need be; `None` if its threads cannot be.
 pub(super) fn start_global() -> Option<usize> {
-    match rayon::ThreadPoolBuilder::new().build_global() {
+    match rayon_core::ThreadPoolBuilder::new().build_global() {
         // The source is the system's refusal. Without one, the error is that this is no first try.
         Err(error) if error.source().is_some() => None,
         // rayon tells of an earlier try that failed only by a panic.
-        _ => std::panic::catch_unwind(rayon::current_num_threads).ok(),
+        _ => std::panic::catch_unwind(rayon_core::current_num_threads).ok(),
     }
 }
 
@@ -43,7 +43,7 @@ struct Job {
 
 impl Job {
     fn queue(self) {
-        rayon::spawn(move || self.run());
+        rayon_core::spawn(move || self.run());
     }
 
     /// Between turns the job goes back to the queue, since the thread may have taken it while it was
@@ -67,7 +67,7 @@ fn give_way() -> bool {
     SET_ASIDE.with(|jobs| jobs.replace(Some(Vec::new())));
     let found = loop {
         let before = count();
-        if rayon::yield_now() != Some(rayon::Yield::Executed) {
+        if rayon_core::yield_now() != Some(rayon_core::Yield::Executed) {
             break false;
         }
         if count() == before {

@@ -70,7 +70,7 @@ impl Source {
     pub fn current(process: &'static Process) -> Self {
         if process.is_forked {
             Self::Own(&process.pool)
-        } else if rayon::current_thread_index().is_some() {
+        } else if rayon_core::current_thread_index().is_some() {
             Self::CallersPool
         } else if GLOBAL_POOL_RUNS.load(Ordering::Acquire) {
             Self::GlobalPool
@@ -81,8 +81,8 @@ impl Source {
 
     pub fn most_helpers(&self) -> usize {
         match self {
-            Self::CallersPool => rayon::current_num_threads() - 1,
-            Self::GlobalPool => rayon::current_num_threads(),
+            Self::CallersPool => rayon_core::current_num_threads() - 1,
+            Self::GlobalPool => rayon_core::current_num_threads(),
             Self::Own(_) => usual_pool_size(),
         }
     }
@@ -101,8 +101,8 @@ impl Source {
 /// The size of the current rayon pool or, if there is none to use, the size that one would have.
 pub(super) fn default_count() -> usize {
     static OUTSIDE_POOLS: Setting = Setting::new();
-    if rayon::current_thread_index().is_some() {
-        return rayon::current_num_threads();
+    if rayon_core::current_thread_index().is_some() {
+        return rayon_core::current_num_threads();
     }
     OUTSIDE_POOLS.get(|| {
         let may_start =
@@ -123,7 +123,8 @@ pub(super) fn usual_pool_size() -> usize {
         let request = request.and_then(|text| text.parse().ok());
         let size = request.or_else(|| std::thread::available_parallelism().ok());
         (
-            size.map_or(1, usize::from).min(rayon::max_num_threads()),
+            size.map_or(1, usize::from)
+                .min(rayon_core::max_num_threads()),
             None,
         )
     })

@@ -11,6 +11,7 @@ use crate::form::Form;
 use crate::invariant::Split;
 use crate::limits;
 use crate::notation::unused_name;
+use crate::order::Order;
 use crate::problem::{DimId, Extent, Problem};
 use crate::update::Builder;
 
@@ -134,7 +135,7 @@ impl TaskWriter<'_> {
         } = Subproblem::new(self.layout, system);
         let is_large = |dimension: DimId| !matches!(extents[dimension], Extent::Part(_, 1));
         let mut dimensions = problem.leaders();
-        dimensions.sort_by_key(|&dimension| !is_large(dimension));
+        dimensions.order_by(|&dimension| !is_large(dimension));
         let routine = self
             .helpers
             .routine(problem, &dimensions, "solve")
