@@ -1,6 +1,5 @@
 //! Vectors for any CPU: arithmetic on a [`Register`], and all else lane by lane.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::Vector;
@@ -10,8 +9,20 @@ use super::register::{F32x4, F64x2, Register};
 #[derive(Clone, Copy)]
 pub(crate) struct Array<S>(S);
 
+/// An array with a value for each lane. It is written out, since a kernel has hundreds of these, and
+/// the time to compile a function grows with the square of the number of its loops.
+macro_rules! each_lane {
+    ([$($lane:literal)*], |$i:ident| $value:expr) => {
+        [$({
+            let $i: usize = $lane;
+            let _ = $i;
+            $value
+        }),*]
+    };
+}
+
 macro_rules! array_vector {
-    ($register:ty = [$real:ty; $lanes:literal], #[$inline:meta]) => {
+    ($register:ty = [$real:ty; $lanes:literal], $all:tt, #[$inline:meta]) => {
         impl Array<$register> {
             #[inline(always)]
             fn of(lanes: [$real; $lanes]) -> Self {
@@ -31,7 +42,7 @@ macro_rules! array_vector {
             const LANES: usize = $lanes;
 
             array_vector! { @whole #[$inline] add(b) sub(b) mul(b) mul_add(b, c) neg_mul_add(b, c) }
-            array_vector! { @lanewise #[$inline]
+            array_vector! { @lanewise $all #[$inline]
                 [unsafe] zero() -> Self = |i| 0.0;
                 [unsafe] splat(x: $real) -> Self = |i| x;
                 [unsafe] splat_pair(even: $real, odd: $real) -> Self =
@@ -52,7 +63,7 @@ macro_rules! array_vector {
 
             #[$inline]
             unsafe fn mask(lanes: Range<usize>) -> Self::Mask {
-                from_fn(|i| lanes.contains(&i))
+                each_lane!($all, |i| lanes.contains(&i))
             }
             #[$inline]
             unsafe fn load(from: *const $real) -> Self {
@@ -63,7 +74,7 @@ macro_rules! array_vector {
             #[$inline]
             unsafe fn load_masked(from: *const $real, mask: Self::Mask) -> Self {
                 // SAFETY: lane `i` is on, so the trait's contract makes it readable.
-                Self::of(from_fn(|i| if mask[i] { unsafe { *from.wrapping_add(i) } } else { 0.0 }))
+                Self::of(each_lane!($all, |i| if mask[i] { unsafe { *from.wrapping_add(i) } } else { 0.0 }))
             }
             #[$inline]
             unsafe fn store(self, to: *mut $real) {
@@ -73,28 +84,28 @@ macro_rules! array_vector {
             }
             #[$inline]
             unsafe fn store_masked(self, to: *mut $real, mask: Self::Mask) {
-                for i in 0..$lanes {
-                    if mask[i] {
-                        // SAFETY: lane `i` is on, so the trait's contract makes it writable.
-                        unsafe { *to.wrapping_add(i) = self.lanes()[i] };
-                    }
-                }
+                let _ = each_lane!($all, |i| if mask[i] {
+                    // SAFETY: lane `i` is on, so the trait's contract makes it writable.
+                    unsafe { *to.wrapping_add(i) = self.lanes()[i] };
+                });
             }
             #[$inline]
             fn greater(self, b: Self) -> Self::Mask {
-                from_fn(|i| self.lanes()[i] > b.lanes()[i])
+                each_lane!($all, |i| self.lanes()[i] > b.lanes()[i])
             }
             #[$inline]
             fn equal(self, b: Self) -> Self::Mask {
-                from_fn(|i| self.lanes()[i] == b.lanes()[i])
+                each_lane!($all, |i| self.lanes()[i] == b.lanes()[i])
             }
             #[$inline]
             unsafe fn bits(mask: Self::Mask) -> u32 {
-                (0..$lanes).map(|i| u32::from(mask[i]) << i).sum()
+                let mut bits = 0;
+                let _ = each_lane!($all, |i| bits |= u32::from(mask[i]) << i);
+                bits
             }
             #[$inline]
             fn sum_pairs(self) -> [$real; 2] {
-                from_fn(|part| self.lanes().chunks_exact(2).map(|pair| pair[part]).sum())
+                std::array::from_fn(|part| self.lanes().chunks_exact(2).map(|pair| pair[part]).sum())
             }
             #[$inline]
             fn max_lane(self) -> $real {
@@ -108,26 +119,20 @@ macro_rules! array_vector {
             Self(Register::$name(self.0, $($arg.0),*))
         }
     )*};
-    (@lanewise #[$inline:meta] $(
+    (@lanewise $all:tt #[$inline:meta] $(
         [$($unsafe:tt)?] $name:ident($($arg:ident: $type:ty),*) -> Self = |$i:ident| $lane:expr;
     )*) => {$(
         #[$inline]
         $($unsafe)? fn $name($($arg: $type),*) -> Self {
-            let mut lanes = [0.0; Self::LANES];
-            let mut $i = 0;
-            while $i < Self::LANES {
-                lanes[$i] = $lane;
-                $i += 1;
-            }
-            Self::of(lanes)
+            Self::of(each_lane!($all, |$i| $lane))
         }
     )*};
 }
 
-array_vector!(F32x4 = [f32; 4], #[inline(always)]);
-array_vector!(F64x2 = [f64; 2], #[inline(always)]);
+array_vector!(F32x4 = [f32; 4], [0 1 2 3], #[inline(always)]);
+array_vector!(F64x2 = [f64; 2], [0 1], #[inline(always)]);
 // Out of line, or the tests would take minutes to compile.
 #[cfg(test)]
-array_vector!([f32; 16] = [f32; 16], #[inline(never)]);
+array_vector!([f32; 16] = [f32; 16], [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15], #[inline(never)]);
 #[cfg(test)]
-array_vector!([f64; 8] = [f64; 8], #[inline(never)]);
+array_vector!([f64; 8] = [f64; 8], [0 1 2 3 4 5 6 7], #[inline(never)]);

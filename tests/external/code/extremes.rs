@@ -6,6 +6,8 @@ use flame_runtime::{Complex, Matrix};
 use super::{Subject, c, matlab};
 
 type Number = Complex<f64>;
+/// Each with its libflame type.
+type Arguments = Vec<(usize, Matrix<Number>)>;
 
 const ORDER: usize = 5;
 /// libflame's numbers for float, double, complex and double complex, and then for int.
@@ -48,7 +50,7 @@ fn scales(datatype: usize) -> [Number; 2] {
 }
 
 /// Requires every C function of a worksheet to turn the arguments `before` into `after`.
-pub fn assert_c_gives(subject: &Subject, runs: &[[Vec<(usize, Matrix<Number>)>; 2]]) {
+pub fn assert_c_gives(subject: &Subject, runs: &[[Arguments; 2]]) {
     let (mut input, mut expected) = (String::new(), Vec::new());
     for [before, after] in runs {
         input += "2\n";
