@@ -50,7 +50,7 @@ impl Coefficient {
 
     /// The factors whose product it is: its number unless that is a sign, each entry, and the
     /// reciprocal of each divisor. The first has the sign.
-    pub fn split(&self) -> Vec<Coefficient> {
+    pub(crate) fn split(&self) -> Vec<Coefficient> {
         let is_shown = !self.number.abs().is_one() || self.reads().next().is_none();
         let number = is_shown.then(|| Coefficient::constant(self.number.abs()));
         let factors = (self.factors.iter()).map(|&read| Coefficient::one().times(read));

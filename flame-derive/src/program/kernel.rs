@@ -131,7 +131,12 @@ pub enum Divisor {
     Sum(Vec<Coefficient>),
     /// A sum with products of entries. It is formed with its exponent apart, since it can leave the
     /// range of floating point where the quotient does not.
-    Products(Vec<Coefficient>),
+    Products {
+        /// The terms.
+        terms: Vec<Coefficient>,
+        /// For each term, the factors whose product it is.
+        factors: Vec<Vec<Coefficient>>,
+    },
 }
 
 impl Divisor {
@@ -139,7 +144,7 @@ impl Divisor {
     pub fn terms(&self) -> &[Coefficient] {
         match self {
             Divisor::Entry(term) => std::slice::from_ref(term),
-            Divisor::Sum(terms) | Divisor::Products(terms) => terms,
+            Divisor::Sum(terms) | Divisor::Products { terms, .. } => terms,
         }
     }
 

@@ -163,7 +163,7 @@ pub(super) fn pivots_before(kernel: &Kernel) -> Vec<Block> {
         Kernel::InvScal { by, .. }
         | Kernel::Divide { by, .. }
         | Kernel::Assign { over: Some(by), .. }
-            if matches!(by, Divisor::Products(terms) if terms.len() == 1) =>
+            if matches!(by, Divisor::Products { terms, .. } if terms.len() == 1) =>
         {
             by.entries()
         }
@@ -187,7 +187,8 @@ fn then_scaled(kernel: Kernel, alpha: Coefficient, target: Target) -> Vec<Kernel
 
 fn divisor(mut terms: Vec<Coefficient>) -> Divisor {
     if terms.iter().any(|term| term.reads().count() > 1) {
-        Divisor::Products(terms)
+        let factors = terms.iter().map(Coefficient::split).collect();
+        Divisor::Products { terms, factors }
     } else if terms.len() == 1 {
         Divisor::Entry(terms.remove(0))
     } else {

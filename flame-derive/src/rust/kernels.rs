@@ -34,7 +34,7 @@ impl Scope<'_> {
             Kernel::InvScal { by, target } => {
                 let divisor = self.divisor(by, code);
                 code.append(each_part(target, &|part| match by {
-                    Divisor::Products(_) => quote!(#divisor.inv_scal(#part);),
+                    Divisor::Products { .. } => quote!(#divisor.inv_scal(#part);),
                     Divisor::Entry(_) | Divisor::Sum(_) => {
                         let inv_scal = named("inv_scal");
                         quote!(#inv_scal(#divisor, #part);)

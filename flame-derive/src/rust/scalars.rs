@@ -143,12 +143,9 @@ impl Scope<'_> {
                 let (nonzero, sum) = (self.items.kernel("nonzero"), self.sum(terms));
                 quote!(let divisor = #nonzero(#sum, &[#(#entries),*])?;)
             }
-            Divisor::Products(terms) => {
-                let products = terms.iter().map(|term| {
-                    let factors = term
-                        .split()
-                        .into_iter()
-                        .map(|factor| self.coefficient(&factor));
+            Divisor::Products { factors, .. } => {
+                let products = factors.iter().map(|own| {
+                    let factors = own.iter().map(|factor| self.coefficient(factor));
                     quote!(&[#(#factors),*])
                 });
                 let kind = self.items.kernel("Divisor");
@@ -163,7 +160,7 @@ impl Scope<'_> {
         let divisor = self.divisor(over, code);
         let quotient = match over {
             Divisor::Entry(_) | Divisor::Sum(_) => value.call(&quote!(robust_div(#divisor))).tokens,
-            Divisor::Products(_) => quote!(#divisor.divide(#value)),
+            Divisor::Products { .. } => quote!(#divisor.divide(#value)),
         };
         code.push(self.assign(target, &quote!(= #quotient)));
     }

@@ -111,17 +111,14 @@ impl<T: Scalar> Memory<'_, T> {
                 return Ok(Checked::Plain(self.coefficient(term)?));
             }
             Divisor::Sum(terms) => kernels::nonzero(self.sum(terms)?, &[]).map(Checked::Plain),
-            Divisor::Products(terms) => {
-                let mut products: Vec<Vec<T>> = Vec::new();
-                for factors in terms.iter().map(Coefficient::split) {
-                    products.push(
-                        factors
-                            .iter()
-                            .map(|own| self.coefficient(own))
-                            .collect::<Result<_>>()?,
-                    );
+            Divisor::Products { factors, .. } => {
+                let mut values = Vec::with_capacity(factors.iter().map(Vec::len).sum());
+                for factor in factors.iter().flatten() {
+                    values.push(self.coefficient(factor)?);
                 }
-                let products: Vec<&[T]> = products.iter().map(Vec::as_slice).collect();
+                let mut rest = values.as_slice();
+                let take = |own: &Vec<Coefficient>| rest.split_off(..own.len()).unwrap_or_default();
+                let products: Vec<&[T]> = factors.iter().map(take).collect();
                 kernels::Divisor::new(&products, &[]).map(Checked::Products)
             }
         };

@@ -17,8 +17,8 @@ impl Calls<'_> {
                 self.scale("FLA_Scal", "scale_region", &alpha, *target);
             }
             Kernel::InvScal { by, target } | Kernel::Divide { by, target } => {
-                if let Divisor::Products(terms) = by {
-                    let (products, region) = (self.products(terms), region_name(target.region));
+                if let Divisor::Products { factors, .. } = by {
+                    let (products, region) = (self.products(factors), region_name(target.region));
                     return self.check(
                         "divide_by_products",
                         &[&products, &region, &self.block(target.block)],
@@ -40,8 +40,8 @@ impl Calls<'_> {
                 let (target, value) = (self.block(*target), self.number(value));
                 match over {
                     None => self.call("assign", &[&target, &value]),
-                    Some(Divisor::Products(terms)) => {
-                        let products = self.products(terms);
+                    Some(Divisor::Products { factors, .. }) => {
+                        let products = self.products(factors);
                         self.check("assign_over_products", &[&products, &value, &target]);
                     }
                     Some(over) => {
@@ -121,8 +121,8 @@ impl Calls<'_> {
     }
 
     /// How many products there are, how many factors each has, and the factors.
-    fn products(&mut self, terms: &[Coefficient]) -> String {
-        let rows = factor_rows(terms);
+    fn products(&mut self, factors: &[Vec<Coefficient>]) -> String {
+        let rows = factor_rows(factors);
         let factors = self.numbers(rows.iter().flatten().map(slice::from_ref));
         format!("{}, {}, {factors}", rows.len(), rows[0].len())
     }

@@ -41,8 +41,8 @@ pub trait Language: Sized {
 }
 
 /// The factors of each term, in rows that are filled up with ones.
-pub fn factor_rows(terms: &[Coefficient]) -> Vec<Vec<Coefficient>> {
-    let mut rows: Vec<Vec<Coefficient>> = terms.iter().map(Coefficient::split).collect();
+pub fn factor_rows(factors: &[Vec<Coefficient>]) -> Vec<Vec<Coefficient>> {
+    let mut rows = factors.to_vec();
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     (rows.iter_mut()).for_each(|row| row.resize(width, Coefficient::one()));
     rows

@@ -172,7 +172,7 @@ impl Scope<'_, Matlab> {
     }
 
     fn quotient(&self, dividend: &str, divisor: &Divisor) -> String {
-        let Divisor::Products(terms) = divisor else {
+        let Divisor::Products { factors, .. } = divisor else {
             return format!("{dividend} / {}", nonsingular(&self.sum(divisor.terms())));
         };
         let row = |row: &Vec<Coefficient>| {
@@ -180,7 +180,7 @@ impl Scope<'_, Matlab> {
                 .map(|factor| self.sum(slice::from_ref(factor)))
                 .collect()
         };
-        let rows: Vec<Vec<String>> = factor_rows(terms).iter().map(row).collect();
+        let rows: Vec<Vec<String>> = factor_rows(factors).iter().map(row).collect();
         format!("over_products( {dividend}, [ {} ] )", grid(&rows))
     }
 
