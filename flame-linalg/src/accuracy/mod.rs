@@ -12,7 +12,7 @@ use flame_runtime::{num_threads, parallel_map};
 use crate::{FlaObj, FlaRef, Real, Scalar};
 pub use refinement::{Refined, refine};
 pub(crate) use refinement::{Rule, refine_by};
-pub(crate) use residual::{residual_bounds, shift_by};
+pub(crate) use residual::{Residual, shift_by};
 pub use stability::Stability;
 pub(crate) use survey::Surveyed;
 

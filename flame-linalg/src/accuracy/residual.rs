@@ -21,20 +21,12 @@ const WIDE_PANEL: usize = 64;
 /// A power of two that brings the norms of any finite matrix into range.
 const SHRINK: i64 = -40;
 
-pub(super) struct Residual<T: Scalar> {
+pub(crate) struct Residual<T: Scalar> {
     pub r: Matrix<T>,
     pub columns: Vec<Stability>,
-    bounds: Matrix<T::Real>,
-}
-
-/// `(|r| / EPSILON + |A| |x| + |b|) / ‖x‖∞` for each column: what the exact residual may be, in a unit
-/// that keeps it in range.
-pub(crate) fn residual_bounds<T: Scalar>(
-    a: Surveyed<'_, T>,
-    x: FlaRef<'_, T>,
-    b: FlaRef<'_, T>,
-) -> Result<Matrix<T::Real>> {
-    Ok(Residual::new(a, x, b)?.bounds)
+    /// `(|r| / EPSILON + |A| |x| + |b|) / ‖x‖∞` for each column: what the exact residual may be, in a
+    /// unit that keeps it in range.
+    pub bounds: Matrix<T::Real>,
 }
 
 impl<T: Scalar> Residual<T> {

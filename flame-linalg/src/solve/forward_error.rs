@@ -7,7 +7,7 @@ use flame_runtime::Triangular;
 use flame_runtime::kernels::{diag_mul, nrm2, scal, trsv};
 
 use super::System;
-use crate::accuracy::{residual_bounds, worse};
+use crate::accuracy::{Residual, worse};
 use crate::determinant::times_power_of_two;
 use crate::{FlaObj, FlaRef, Op, Real, Result, Scalar, Side, estimate};
 
@@ -17,7 +17,8 @@ pub(super) fn of_square<T: Scalar>(
     x: FlaRef<'_, T>,
     solve: &dyn Fn(Op, FlaObj<'_, T>) -> Result<()>,
 ) -> Result<f64> {
-    let (units, bounds) = (Units::of(system), residual_bounds(system.a, x, system.b)?);
+    let units = Units::of(system);
+    let Residual { mut r, bounds, .. } = Residual::new(system.a, x, system.b)?;
     let mut weights = vec![0.0; x.nrows()];
     // What equilibration may have lost of a row of A and b to underflow.
     let underflow = 2.0 * system.units.len() as f64 * T::Real::MIN_POSITIVE.to_f64();
@@ -31,7 +32,11 @@ pub(super) fn of_square<T: Scalar>(
             *weight = worse(*weight, (bound.to_f64() + underflow) * factor);
         }
     }
-    Ok(T::Real::EPSILON.to_f64() * units.norm_between(&weights, solve)?)
+    let estimate = T::Real::EPSILON.to_f64() * units.norm_between(&weights, solve)?;
+    // The estimate can miss the worst row of a sparse inverse. The error `A⁻¹ r` itself shows that row.
+    solve(Op::Plain, r.obj())?;
+    let seen = (0..x.ncols()).map(|j| 2.0 * ratio(units.size(r.col(j)), units.size(x.col(j))));
+    Ok(seen.fold(estimate, worse))
 }
 
 /// The relative change in the data that accounts for a solution by QR. The reflectors make errors

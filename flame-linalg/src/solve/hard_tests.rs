@@ -196,6 +196,40 @@ fn the_forward_error_is_bounded_at_the_ends_of_the_range() {
     for_all_types!(bounds_the_error_at_the_ends());
 }
 
+#[test]
+fn the_forward_error_is_bounded_where_the_estimate_of_a_norm_falls_short() {
+    let mut a = Matrix::<f64>::zeros(6, 6);
+    for (i, j, entry) in [
+        (5, 0, 67108864.0),
+        (2, 1, 1.0661975837809996e54),
+        (4, 1, -2.5586788741748364e36),
+        (1, 2, 2251799813685248.0),
+        (1, 3, 5.537710217142013e-13),
+        (3, 3, -2.398939301285359e-80),
+        (4, 3, 2.350988701644575e-38),
+        (5, 3, 2.1717227621002894e-11),
+        (1, 4, -2.586151272957588e55),
+        (3, 4, 2.9103830456733704e-11),
+        (0, 5, 7.205759403792794e16),
+        (5, 5, 7.664999639217658e61),
+    ] {
+        a[(i, j)] = entry;
+    }
+    // The right-hand side, and the solution in exact fractions, rounded.
+    let rows = [
+        [0.4800729064930693, -7.6095625458652e36],
+        [0.1934401258020159, -5.210627695070669e-55],
+        [-0.5555558658466706, 1.7791406165497173e49],
+        [0.04508543667395687, 2.0941821088606474e37],
+        [0.49233984771175915, 1549123808.3241901],
+        [1.2242994440749329, 6.6623499285915665e-18],
+    ];
+    let [b, x] = [0, 1].map(|k| Matrix::from_fn(6, 1, |i, _| rows[i][k]));
+    let solution = solve(&a, &b).unwrap();
+    let (error, bound) = (error(&solution, &x, 1.0, |_| 0), solution.forward_error);
+    assert!(error <= bound && bound < 1e-10, "{error:e}, {bound:e}");
+}
+
 /// An intercept and three dummy variables that sum to it, with a fifth column that is independent.
 fn dummies<T: Scalar>(m: usize) -> Matrix<T> {
     let phase = T::from_parts(T::Real::ONE, T::Real::from_f64(0.3));
